@@ -1,0 +1,107 @@
+"""A case resolved on its mesh: only arrays and numbers, checked and ready to solve."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._behaviour.interface import Hypothesis
+from pyorch._mesh.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """`values` times a function of the load: the load itself, or the piecewise linear `curve`.
+
+    The curve is (points, 2), rows of (load, factor), and is constant beyond its ends.
+    """
+
+    values: Floats
+    curve: Floats | None = None
+
+    def factor(self, load: float) -> float:
+        return load if self.curve is None else float(np.interp(load, *self.curve.T))
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """An array that depends on the load: `constant` plus the terms."""
+
+    constant: Floats
+    terms: tuple[Term, ...] = ()
+
+    def at(self, load: float) -> Floats:
+        return sum((term.factor(load) * term.values for term in self.terms), self.constant.copy())
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The n cells that share a behaviour.
+
+    `properties` holds all its material properties but Damage, each one number or (n,). The
+    columns of `axes`, (3, 3) or (n, 3, 3), are the material axes. In 2D they turn about z only:
+    any other rotation has been folded into the constants of an Anisotropic behaviour.
+    """
+
+    name: str
+    cells: Indices
+    behaviour: str
+    properties: dict[str, float | Floats]
+    axes: Floats
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    engine: Literal["builtin", "ogs"] = "builtin"
+    driver: Literal["embedded", "mgis"] = "embedded"
+    method: Literal["accelerated", "plain"] = "accelerated"
+    linear: Literal["auto", "cholesky", "multigrid"] = "auto"
+    tolerance: float = 1e-4
+    max_iterations: int = 10_000
+    max_cuts: int = 4
+    threads: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The discrete problem. Degree of freedom `dimension * node + axis` is a displacement.
+
+    2D quantities are per unit thickness; axisymmetric ones (x is the radius) are for the full turn.
+    """
+
+    mesh: Mesh
+    hypothesis: Hypothesis
+    library: Path
+    regions: tuple[Region, ...]
+
+    crack: Literal["AT1", "AT2"]
+    length: float
+    residual_stiffness: float
+    irreversibility: Literal["bound", "history", "threshold"]
+    irreversible_threshold: float
+    """With "threshold", the damage above which a node cannot heal."""
+    toughness: Floats
+    """(cells,)"""
+    structure: Floats | None
+    """(cells, dimension, dimension): A in the crack density's ∇d·A∇d. None is the identity."""
+    initial_damage: Floats
+    """(nodes,): a lower bound for ever, whatever the kind of irreversibility."""
+    fixed_damage_nodes: Indices
+    fixed_damage: Floats
+
+    fixed_dofs: Indices
+    """Sorted and unique."""
+    fixed_displacement: Schedule
+    """(fixed dofs,)"""
+    external_force: Schedule
+    """(dofs,): the consistent nodal forces of tractions, pressures and body forces."""
+    force_weights: Floats
+    """(dofs,): the reported force is `force_weights @ internal_force`."""
+    reaction_dofs: dict[str, Indices]
+    """For each reaction column of the history, the dofs that it sums."""
+
+    loads: Floats
+    """(steps,): the load at the end of each step, starting from zero load."""
+    solver: SolverSettings

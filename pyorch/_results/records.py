@@ -1,0 +1,49 @@
+"""What a run hands to its results folder. The arrays follow the mesh's numbering."""
+
+from dataclasses import dataclass
+
+from pyorch._arrays import Floats
+
+ONSET_DAMAGE = 0.95
+"""Onset is the first load at which a node that did not start cracked passes this damage."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """One converged load step, counted from 1."""
+
+    step: int
+    load: float
+    force: float
+    elastic_energy: float
+    surface_energy: float
+    max_damage: float
+    iterations: int
+    seconds: float
+    reactions: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The fields of one step. Tensors are cell means, as Kelvin vectors in MFront's order."""
+
+    step: int
+    load: float
+    displacement: Floats
+    """(nodes, dimension)"""
+    damage: Floats
+    """(nodes,)"""
+    strain: Floats
+    """(cells, 6)"""
+    stress: Floats
+    """(cells, 6)"""
+    driving_energy: Floats
+    """(cells,)"""
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    """All that the fracture loop needs to go on after `step`, as named arrays."""
+
+    step: int
+    arrays: dict[str, Floats]
