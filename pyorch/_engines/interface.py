@@ -22,11 +22,15 @@ class Response:
 
 
 class Engine(Protocol):
-    def solve(self, load: float, damage: Floats, guess: Floats, tolerance: float) -> Response:
+    def solve(
+        self, load: float, damage: Floats, guess: Floats, tolerance: float, reduction: float = 0.0
+    ) -> Response:
         """Balance the body to a residual of `tolerance` (a force), or raise ConvergenceError.
 
         `damage` (cells,) is 1 − sqrt(cell mean of (1 − d)²). `guess` (dofs,) is a displacement
-        to start from, which an engine may pass over.
+        to start from, which an engine may pass over. A `reduction` above zero says that the
+        damage will change again: the engine may stop once the residual has fallen to about that
+        fraction of its first value.
         """
 
     def fields(self) -> dict[str, Floats]:

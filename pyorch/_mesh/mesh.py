@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from pyorch._arrays import Floats, Indices
+from pyorch._errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,8 @@ class Mesh:
     """Points (nodes, 2 or 3) and bulk cells, one block a kind, numbered through the blocks.
 
     Every group is in `node_groups`; a group of bulk cells is also in `cell_groups`, and a group
-    of facets also in `facet_groups`.
+    of facets also in `facet_groups`. Facets on the boundary face outwards: a line has the body on
+    its left, and a face runs anticlockwise seen from outside.
     """
 
     points: Floats
@@ -31,6 +35,10 @@ class Mesh:
     cell_groups: dict[str, Indices] = field(default_factory=dict)
     point_data: dict[str, Floats] = field(default_factory=dict)
     cell_data: dict[str, Floats] = field(default_factory=dict)
+    file_nodes: Indices | None = None
+    """(nodes,): each node's place in its file, counted from 0. None if there was no file."""
+    file_cells: Indices | None = None
+    """(cells,): the same for the cells."""
 
     @property
     def dimension(self) -> int:
@@ -43,3 +51,20 @@ class Mesh:
     @property
     def cell_count(self) -> int:
         return sum(len(block.nodes) for block in self.blocks)
+
+    def nodes_from_file(self, numbers: Indices | Floats) -> Indices:
+        """Our numbers for nodes given by their place in the file, as `bulk_node_ids` gives them."""
+        wanted = np.asarray(numbers).astype(np.int64)
+        kept = np.arange(self.node_count) if self.file_nodes is None else self.file_nodes
+        nodes = np.searchsorted(kept, wanted).clip(max=len(kept) - 1)
+        if (missing := wanted[kept[nodes] != wanted]).size:
+            raise InputError(f"Node {missing[0]} is in no cell of the bulk mesh.")
+        return nodes
+
+    def block_spans(self) -> list[tuple[CellBlock, slice]]:
+        """Each block, with the numbers of its cells."""
+        spans, start = [], 0
+        for block in self.blocks:
+            spans.append((block, slice(start, start + len(block.nodes))))
+            start += len(block.nodes)
+        return spans

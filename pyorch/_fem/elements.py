@@ -1,0 +1,83 @@
+"""Linear Lagrange elements and their quadrature."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._mesh.mesh import CellBlock
+
+_SIMPLEX_DIMENSION = {"triangle": 2, "tetra": 3}
+_SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+_BOX_CORNERS = {
+    "line": [(-1,), (1,)],
+    "quad": _SQUARE,
+    "hexahedron": [(*corner, z) for z in (-1, 1) for corner in _SQUARE],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """A rule of q points on cells of k nodes."""
+
+    shape: Floats
+    """(q, k): N."""
+    gradients: Floats
+    """(cells, q, k, dimension): ∇N."""
+    weights: Floats
+    """(cells, q): they sum to the cell's volume."""
+
+
+def reference_rule(kind: str, quadratic: bool) -> tuple[Floats, Floats, Floats]:
+    """N (q, k), ∂N/∂ξ (q, k, dimension) and the weights (q,) on the reference cell.
+
+    A simplex gets one point, or with `quadratic` the rule that is exact for products of N.
+    Other cells get two Gauss points a direction.
+    """
+    if kind in _SIMPLEX_DIMENSION:
+        return _simplex_rule(_SIMPLEX_DIMENSION[kind], quadratic)
+    corners = np.array(_BOX_CORNERS[kind], dtype=float)
+    dimension = corners.shape[1]
+    points = np.array(list(product((-1, 1), repeat=dimension))) / np.sqrt(3)
+    factors = (1 + points[:, None] * corners) / 2
+    shape = factors.prod(axis=2)
+    return shape, shape[..., None] / factors * corners / 2, np.ones(len(points))
+
+
+def _simplex_rule(dimension: int, quadratic: bool) -> tuple[Floats, Floats, Floats]:
+    k = dimension + 1
+    if quadratic:
+        spread = 1 / np.sqrt(k + 1)
+        shape = spread * np.eye(k) + (1 - spread) / k
+    else:
+        shape = np.full((1, k), 1 / k)
+    slopes = np.vstack([-np.ones(dimension), np.eye(dimension)])
+    volume = 1 / 2 if dimension == 2 else 1 / 6
+    q = len(shape)
+    return shape, np.broadcast_to(slopes, (q, k, dimension)), np.full(q, volume / q)
+
+
+def quadrature(
+    points: Floats, block: CellBlock, axisymmetric: bool = False, quadratic: bool = False
+) -> Quadrature:
+    """The rule on a block of bulk cells. Axisymmetric weights hold the factor 2πr."""
+    shape, slopes, reference_weights = reference_rule(block.kind, quadratic or axisymmetric)
+    corners = points[block.nodes]
+    jacobians = corners.transpose(0, 2, 1)[:, None] @ slopes
+    determinants, inverses = _invert(jacobians)
+    weights = np.abs(determinants) * reference_weights
+    if axisymmetric:
+        weights *= 2 * np.pi * corners[..., 0] @ shape.T
+    return Quadrature(shape, slopes @ inverses, weights)
+
+
+def _invert(matrices: Floats) -> tuple[Floats, Floats]:
+    """Determinants and inverses by cofactors: LAPACK is slow on many 2×2 or 3×3 matrices."""
+    if matrices.shape[-1] == 2:
+        adjugates = matrices[..., ::-1, ::-1].swapaxes(-1, -2) * np.array([[1, -1], [-1, 1]])
+    else:
+        columns = matrices.swapaxes(-1, -2)
+        adjugates = np.cross(columns[..., [1, 2, 0], :], columns[..., [2, 0, 1], :])
+    determinants = (adjugates[..., 0, :] * matrices[..., 0]).sum(axis=-1)
+    return determinants, adjugates / determinants[..., None, None]

@@ -1,0 +1,87 @@
+"""Consistent nodal forces, (nodes, dimension), of tractions, pressures and body forces."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+
+from pyorch._arrays import Floats, Indices
+from pyorch._errors import InputError
+from pyorch._fem.elements import quadrature, reference_rule
+from pyorch._mesh.mesh import CellBlock, Mesh
+
+
+def traction_forces(
+    mesh: Mesh, facets: Iterable[CellBlock], traction: Floats, axisymmetric: bool = False
+) -> Floats:
+    """∫ N t dA, for a traction that is uniform (dimension,) or nodal (nodes, dimension)."""
+    forces = np.zeros_like(mesh.points)
+    nodal = np.broadcast_to(traction, forces.shape)
+    for block in facets:
+        shape, areas = _area_vectors(mesh, block, axisymmetric)
+        density = np.linalg.norm(areas, axis=-1, keepdims=True) * (shape @ nodal[block.nodes])
+        np.add.at(forces, block.nodes, shape.T @ density)
+    return forces
+
+
+def pressure_forces(
+    mesh: Mesh, facets: Iterable[CellBlock], pressure: float | Floats, axisymmetric: bool = False
+) -> Floats:
+    """−∫ N p n dA with n the outward normal, for a pressure that is uniform or nodal (nodes,)."""
+    forces = np.zeros_like(mesh.points)
+    nodal = np.broadcast_to(pressure, mesh.node_count)
+    for block in facets:
+        shape, areas = _area_vectors(mesh, block, axisymmetric)
+        outward = mesh.points[block.nodes].mean(axis=1) - _centres_behind(mesh, block)
+        areas *= np.sign((areas.sum(axis=1) * outward).sum(axis=-1))[:, None, None]
+        density = -(nodal[block.nodes] @ shape.T)[..., None] * areas
+        np.add.at(forces, block.nodes, shape.T @ density)
+    return forces
+
+
+def body_forces(mesh: Mesh, cells: Indices, force: Floats, axisymmetric: bool = False) -> Floats:
+    """∫ N b dV over `cells`, for b uniform (dimension,) or given for each of them."""
+    by_cell = np.zeros((mesh.cell_count, mesh.dimension))
+    by_cell[cells] = force
+    forces = np.zeros_like(mesh.points)
+    for block, span in mesh.block_spans():
+        rule = quadrature(mesh.points, block, axisymmetric)
+        np.add.at(forces, block.nodes, (rule.weights @ rule.shape)[..., None] * by_cell[span, None])
+    return forces
+
+
+def _area_vectors(mesh: Mesh, block: CellBlock, axisymmetric: bool) -> tuple[Floats, Floats]:
+    """N (q, k) and n dA (facets, q, dimension), with n to either side."""
+    shape, slopes, weights = reference_rule(block.kind, quadratic=True)
+    corners = mesh.points[block.nodes]
+    tangents = slopes.swapaxes(1, 2) @ corners[:, None]
+    if mesh.dimension == 2:
+        normals = tangents[..., 0, ::-1] * np.array([1, -1])
+    else:
+        normals = np.cross(tangents[..., 0, :], tangents[..., 1, :])
+    areas = normals * weights[:, None]
+    if axisymmetric:
+        areas *= 2 * np.pi * (shape @ corners[..., :1])
+    return shape, areas
+
+
+def _centres_behind(mesh: Mesh, facets: CellBlock) -> Floats:
+    """The centre of the one cell that each facet bounds."""
+    cells = sparse.vstack([_incidence(block, mesh.node_count) for block in mesh.blocks])
+    shared = (_incidence(facets, mesh.node_count) @ cells.T).tocoo()
+    whole = shared.data == facets.nodes.shape[1]
+    if (np.bincount(shared.row[whole], minlength=len(facets.nodes)) != 1).any():
+        raise InputError(
+            "a pressure acts on facets that are not on the body's surface, so it has no "
+            "direction; put it on an outer boundary, or give a traction"
+        )
+    centres = np.vstack([mesh.points[block.nodes].mean(axis=1) for block in mesh.blocks])
+    behind = np.empty((len(facets.nodes), mesh.dimension))
+    behind[shared.row[whole]] = centres[shared.col[whole]]
+    return behind
+
+
+def _incidence(block: CellBlock, node_count: int) -> sparse.csr_array:
+    count, k = block.nodes.shape
+    entries = (np.ones(count * k), block.nodes.ravel(), np.arange(count + 1) * k)
+    return sparse.csr_array(entries, shape=(count, node_count))
