@@ -1,0 +1,71 @@
+"""Mesh a gmsh script.
+
+gmsh keeps global state, installs signal handlers and can end the process, so it runs in a process
+of its own. That is safe from any thread, and leaves a session that the user has open untouched.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from pyorch._errors import InputError
+from pyorch._mesh.formats import gmsh_worker, msh
+from pyorch._mesh.raw import RawMesh
+from pyorch._text import choose, read_bytes, read_text
+
+_LIBRARIES = (
+    "On Debian or Ubuntu: apt install libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 "
+    "libxinerama1 libgomp1. On Fedora: dnf install mesa-libGLU libXrender libXcursor libXft "
+    "libXinerama libgomp. Mesh files, `box`, and `notched_plate` with structured = true "
+    "need no gmsh."
+)
+
+
+def read(path: Path, parameters: Mapping[str, float] | None = None) -> RawMesh:
+    """`parameters` replace the defaults that the script gives in DefineConstant."""
+    text = read_text(path)
+    with tempfile.TemporaryDirectory(prefix="pyorch-") as folder:
+        script = path.resolve()
+        # gmsh reads only plain UTF-8. Any other script is run from a clean copy.
+        if read_bytes(path).replace(b"\r\n", b"\n") != text.encode():
+            script = Path(folder, "script.geo")
+            script.write_text(_with_absolute_paths(text, path) + "\n", encoding="utf-8")
+        names = _constant_names(text)
+        given = {choose(name, names, "parameter"): x for name, x in (parameters or {}).items()}
+        output = Path(folder, "mesh.msh")
+        _run_gmsh(script, output, given)
+        return msh.read(output)
+
+
+def _constant_names(text: str) -> list[str]:
+    """What a parameter can set. gmsh silently lets a plain assignment overrule it."""
+    code = re.sub(r'"[^"]*"|//[^\n]*|/\*.*?\*/', "", text, flags=re.DOTALL)
+    lists = re.findall(r"DefineConstant\s*\[(.*?)\]\s*;", code, flags=re.DOTALL)
+    return [*re.findall(r"(\w+)\s*=", " ".join(lists)), *re.findall(r"Exists\s*\(\s*(\w+)", code)]
+
+
+def _with_absolute_paths(text: str, path: Path) -> str:
+    def absolute(match: re.Match[str]) -> str:
+        return f'{match[1]}"{(path.parent / match[2]).resolve().as_posix()}"'
+
+    return re.sub(r'(\b(?:Include|Merge|ShapeFromFile)\s*\(?\s*)"([^"]+)"', absolute, text)
+
+
+def _run_gmsh(script: Path, output: Path, parameters: Mapping[str, float]) -> None:
+    # -P keeps the worker's folder, with its module names, off the import path.
+    arguments = [str(script), str(output), json.dumps(parameters)]
+    command = [sys.executable, "-P", gmsh_worker.__file__, *arguments]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    if done.returncode == gmsh_worker.NOT_INSTALLED:
+        raise InputError("gmsh is not installed. Install it: pip install gmsh")
+    if done.returncode == gmsh_worker.CANNOT_LOAD:
+        raise InputError(f"gmsh cannot load ({reason}). {_LIBRARIES}")
+    if done.returncode:
+        raise InputError(f"gmsh failed: {reason or f'exit code {done.returncode}'}")
+    if not output.exists():
+        raise InputError("the script ended gmsh before a mesh was made. Remove its Exit command.")

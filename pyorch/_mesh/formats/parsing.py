@@ -1,0 +1,29 @@
+"""Small parsers that several formats share."""
+
+import re
+import warnings
+from xml.etree import ElementTree
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._errors import InputError
+from pyorch._text import decode
+
+
+def numbers(text: str | bytes) -> Floats:
+    """The numbers of a text, parted by white space. Raises ValueError on anything else."""
+    if not text or text.isspace():
+        return np.empty(0)
+    with warnings.catch_warnings():
+        # Older NumPy only warns when it meets a word, and returns the numbers before it.
+        warnings.simplefilter("error", DeprecationWarning)
+        return np.fromstring(text, sep=" ")
+
+
+def parse_xml(data: bytes) -> ElementTree.Element:
+    """The root element, whatever the encoding. Entities are never expanded."""
+    text = decode(data).lstrip()
+    if "<!ENTITY" in text:
+        raise InputError("XML entities are not expanded. Write their values out.")
+    return ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text, count=1))

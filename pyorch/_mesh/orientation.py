@@ -1,0 +1,75 @@
+"""Turn cells the right way round, and refuse those that have no right way."""
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._errors import InputError
+from pyorch._mesh.cells import KINDS
+from pyorch._mesh.mesh import CellBlock
+from pyorch._mesh.topology import all_facets, first_alike
+
+_FLAT = 1e-10
+"""A cell is flat if its volume is below this part of its diameter's square or cube."""
+
+_SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+_CORNERS = {"quad": _SQUARE, "hexahedron": [(*xy, z) for z in (-1, 1) for xy in _SQUARE]}
+
+
+def _shape_gradients(kind: str) -> Floats:
+    """(Gauss points, nodes, dimension), on the reference cell."""
+    dimension = KINDS[kind].dimension
+    if kind not in _CORNERS:
+        return np.vstack([-np.ones(dimension), np.eye(dimension)])[None]
+    corners = np.array(_CORNERS[kind], dtype=float)
+    factors = (1 + corners[:, None] * corners / np.sqrt(3)) / 2
+    gradients: Floats = corners * factors.prod(axis=2, keepdims=True) / factors
+    return gradients
+
+
+def _place(corners: Floats) -> str:
+    return "(" + ", ".join(f"{x:.6g}" for x in corners.mean(axis=0)) + ")"
+
+
+def orient(points: Floats, block: CellBlock) -> CellBlock:
+    """The block with a positive Jacobian at every Gauss point."""
+    corners = points[block.nodes]
+    local = corners - corners[:, :1]
+    diameter = np.abs(local).max(axis=(1, 2))
+    jacobians = np.stack(
+        [np.linalg.det(gradients.T @ local) for gradients in _shape_gradients(block.kind)]
+    )
+    # Far from the origin, rounding alone gives a flat cell some thickness.
+    rounding = 8 * np.finfo(float).eps * np.abs(corners).max(axis=(1, 2))
+    least = (_FLAT * diameter + rounding) * diameter ** (points.shape[1] - 1)
+    mirrored = (jacobians < -least).all(axis=0)
+    if (bad := np.flatnonzero(~mirrored & ~(jacobians > least).all(axis=0))).size:
+        cell = bad[0]
+        fault = "flat" if (np.abs(jacobians[:, cell]) <= least[cell]).all() else "twisted"
+        others = f", and {len(bad) - 1} more are flat or twisted" if len(bad) > 1 else ""
+        raise InputError(
+            f"the {block.kind} cell at {_place(corners[cell])} is {fault}{others}. "
+            "Mesh that place again, or mend the order of the cell's nodes."
+        )
+    nodes = np.where(mirrored[:, None], block.nodes[:, KINDS[block.kind].mirror], block.nodes)
+    return CellBlock(block.kind, nodes)
+
+
+def check_no_fold(points: Floats, blocks: tuple[CellBlock, ...]) -> None:
+    """Refuse oriented cells on the same side of a shared facet: they cover the same space.
+
+    Mirroring alone would hide a cell that was inverted because a node crossed its far side.
+    """
+    for block in all_facets(blocks):
+        sides = 2 * first_alike(block.nodes) + _sense(block.nodes)
+        if (folded := np.flatnonzero(np.bincount(sides) > 1)).size:
+            place = _place(points[block.nodes[folded[0] // 2]])
+            raise InputError(f"cells overlap at {place}. Mesh that place again.")
+
+
+def _sense(facets: Indices) -> Indices:
+    """0 or 1, which differs between a facet and its mirror image."""
+    if facets.shape[1] == 2:
+        return (facets[:, 0] < facets[:, 1]).astype(np.int64)
+    rows, lowest = np.arange(len(facets)), facets.argmin(axis=1)
+    after, before = facets[rows, (lowest + 1) % facets.shape[1]], facets[rows, lowest - 1]
+    return np.asarray(after < before, dtype=np.int64)

@@ -1,0 +1,51 @@
+"""A mesh as its file has it: cells of every dimension, in the file's order, unchecked."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._errors import InputError
+from pyorch._mesh.mesh import CellBlock
+
+
+@dataclass(eq=False)
+class RawMesh:
+    """Points (nodes, 2 or 3) and any number of blocks, with cells numbered through the blocks."""
+
+    points: Floats
+    blocks: list[CellBlock] = field(default_factory=list)
+    cell_sets: dict[str, Indices] = field(default_factory=dict)
+    node_sets: dict[str, Indices] = field(default_factory=dict)
+    facet_sets: dict[str, list[CellBlock]] = field(default_factory=dict)
+    """Facets that the file does not count among its cells."""
+    point_data: dict[str, Floats] = field(default_factory=dict)
+    cell_data: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def cell_count(self) -> int:
+        return sum(len(block.nodes) for block in self.blocks)
+
+
+class Labels:
+    """The numbers that a file gives its nodes or cells, sorted once for many look-ups."""
+
+    def __init__(self, labels: Indices, what: str) -> None:
+        self._what = what
+        self._order = np.argsort(labels, kind="stable")
+        self._sorted = labels[self._order]
+
+    def find(self, wanted: Indices) -> Indices:
+        places = np.searchsorted(self._sorted, wanted)
+        known = places < len(self._sorted)
+        known[known] = self._sorted[places[known]] == wanted[known]
+        if not known.all():
+            raise InputError(f"{self._what} {wanted[~known][0]} is used but never defined.")
+        return self._order[places]
+
+
+def runs(values: Indices) -> list[slice]:
+    """The stretches over which `values` stays the same."""
+    edges = [0, *(np.flatnonzero(np.diff(values)) + 1).tolist(), len(values)]
+    return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]
