@@ -1,0 +1,135 @@
+"""A sweep's folder: sweep.json, the same table as sweep.csv, and a results folder for each case."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyorch._errors import InputError
+from pyorch._results.files import write_text
+
+FORMAT_VERSION = 1
+INDEX_FILE = "sweep.json"
+TABLE_FILE = "sweep.csv"
+
+Kind = Literal["case", "point"]
+MEASURES: dict[Kind, tuple[str, ...]] = {
+    "case": (
+        *("peak_force", "onset_load", "kink_angle", "crack_length", "reaches_boundary"),
+        *("iterations", "seconds"),
+    ),
+    "point": ("max_stress", "min_stress", "max_damage"),
+}
+
+
+@dataclass(frozen=True)
+class Member:
+    """One case of a sweep. A measure that does not exist, as the onset of no crack, is None."""
+
+    parameters: dict[str, Any]
+    directory: Path
+    status: Literal["completed", "failed", "pending"] = "pending"
+    measures: dict[str, float | None] = field(default_factory=dict)
+    message: str = ""
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key}={as_text(value)}" for key, value in self.parameters.items())
+
+
+@dataclass(frozen=True)
+class SweepResults:
+    """The cases of a sweep, in the order of its file. `parameters` names what it varies."""
+
+    directory: Path
+    name: str
+    kind: Kind
+    parameters: tuple[str, ...]
+    members: tuple[Member, ...]
+
+    @property
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The columns of sweep.csv, a row a case. A missing number is NaN."""
+        return {name: _as_array(cells) for name, cells in _columns(self).items()}
+
+
+def is_sweep(directory: Path | str) -> bool:
+    return (Path(directory) / INDEX_FILE).is_file()
+
+
+def open_sweep(directory: Path | str) -> SweepResults:
+    """Open the folder of a sweep, whether it is finished, running or interrupted."""
+    folder = Path(directory)
+    if not is_sweep(folder):
+        raise InputError(f"{folder} is not the folder of a sweep: it has no {INDEX_FILE}")
+    try:
+        index = json.loads((folder / INDEX_FILE).read_bytes())
+        version = index["format_version"]
+        if version <= FORMAT_VERSION:
+            members = tuple(
+                Member(**{**row, "directory": folder / row["directory"]})
+                for row in index["members"]
+            )
+            return SweepResults(
+                folder, index["name"], index["kind"], tuple(index["parameters"]), members
+            )
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{folder / INDEX_FILE} is damaged ({error}): run the sweep again to rewrite it"
+        ) from error
+    raise InputError(f"{folder} has format {version}, which needs a newer pyorch")
+
+
+def save_sweep(sweep: SweepResults) -> None:
+    index = {
+        "format_version": FORMAT_VERSION,
+        "name": sweep.name,
+        "kind": sweep.kind,
+        "parameters": sweep.parameters,
+        "members": [{**vars(m), "directory": _folder(sweep, m)} for m in sweep.members],
+    }
+    write_text(sweep.directory / INDEX_FILE, json.dumps(index, indent=1, default=str) + "\n")
+    columns = _columns(sweep)
+    text = io.StringIO()
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    csv.writer(text).writerows([_as_cell(value) for value in row] for row in rows)
+    write_text(sweep.directory / TABLE_FILE, text.getvalue())
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    return "" if value is None else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _folder(sweep: SweepResults, member: Member) -> str:
+    return member.directory.relative_to(sweep.directory).as_posix()
+
+
+def _columns(sweep: SweepResults) -> dict[str, list[Any]]:
+    members = sweep.members
+    return {
+        **{name: [m.parameters.get(name) for m in members] for name in sweep.parameters},
+        "status": [m.status for m in members],
+        **{name: [m.measures.get(name) for m in members] for name in MEASURES[sweep.kind]},
+        "directory": [_folder(sweep, m) for m in members],
+        "message": [m.message for m in members],
+    }
+
+
+def _as_array(cells: list[Any]) -> NDArray[Any]:
+    if all(cell is None or isinstance(cell, int | float) for cell in cells):
+        return np.array(cells, dtype=float)
+    return np.array([as_text(cell) for cell in cells])
+
+
+def _as_cell(value: object) -> str:
+    """A spreadsheet would run text that starts like a formula, unless a quote comes first."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return as_text(value)
