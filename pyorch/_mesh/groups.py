@@ -9,7 +9,7 @@ from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._mesh.mesh import CellBlock, Mesh
 from pyorch._mesh.raw import RawMesh
-from pyorch._mesh.topology import all_facets, first_alike, gather, nodes_of, select_cells
+from pyorch._mesh.topology import all_facets, cells_numbered, first_alike, gather, nodes_of
 
 _ENTITIES = ("point", "curve", "surface", "volume")
 _GMSH_TAGS = ("gmsh:physical", "CellEntityIds")
@@ -27,9 +27,9 @@ def with_groups(
     for name, cells in _sets_of_one_dimension(raw, dimensions, mesh.dimension).items():
         if dimensions[cells[0]] == mesh.dimension:
             cell_groups[name] = np.unique(new_cell[cells])
-            node_groups[name] = nodes_of(_cells(mesh.blocks, cell_groups[name]))
+            node_groups[name] = nodes_of(cells_numbered(mesh.blocks, cell_groups[name]))
         else:
-            lower[name] = _cells(tuple(raw.blocks), cells)
+            lower[name] = cells_numbered(raw.blocks, cells)
 
     facets = {block.kind: block.nodes for block in all_facets(mesh.blocks)} if lower else {}
     for name, file_blocks in lower.items():
@@ -64,12 +64,6 @@ def _leave_out(name: str) -> None:
     )
 
 
-def _cells(blocks: tuple[CellBlock, ...], numbers: Indices) -> tuple[CellBlock, ...]:
-    chosen = np.zeros(sum(len(block.nodes) for block in blocks), dtype=bool)
-    chosen[numbers] = True
-    return select_cells(blocks, chosen)
-
-
 def _match(block: CellBlock, facets: Indices) -> CellBlock:
     """The block's cells as the `facets` have them, once each; none if any is not a facet."""
     near = facets[np.isin(facets, block.nodes).all(axis=1)]
@@ -87,7 +81,9 @@ def _sets_of_one_dimension(raw: RawMesh, dimensions: Indices, bulk: int) -> dict
     named = dict(raw.cell_sets)
     if not named:
         for field in raw.cell_data.keys() & _GMSH_TAGS:
-            named |= _numbered_sets(field, raw.cell_data[field])
+            # -1 stands for no group, and other negative tags for entities that entered reversed.
+            tags = raw.cell_data[field]
+            named |= _numbered_sets(field, np.where(tags == -1, np.nan, np.abs(tags)))
     sets = {}
     for name, cells in named.items():
         present = np.unique(dimensions[cells])
@@ -104,9 +100,10 @@ def _sets_of_one_dimension(raw: RawMesh, dimensions: Indices, bulk: int) -> dict
 
 
 def _numbered_sets(field: str, values: Floats) -> dict[str, Indices]:
-    if values.size != len(values):
+    if values.ndim > 1:
         raise InputError(f"{field} has several components; it must hold one number a cell.")
-    whole = np.rint(values.ravel())
-    if (bad := values.ravel()[~np.isclose(values.ravel(), whole, rtol=0, atol=1e-6)]).size:
+    whole = np.rint(values)
+    if (bad := values[np.abs(values - whole) > 1e-6]).size:
         raise InputError(f"{field} holds {bad[0]:g}; it must hold whole numbers.")
-    return {str(int(number)): np.flatnonzero(whole == number) for number in np.unique(whole)}
+    numbers = np.unique(whole[np.isfinite(whole)])
+    return {str(int(number)): np.flatnonzero(whole == number) for number in numbers}

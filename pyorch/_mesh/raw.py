@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
@@ -26,6 +28,12 @@ class RawMesh:
     @property
     def cell_count(self) -> int:
         return sum(len(block.nodes) for block in self.blocks)
+
+
+def as_field(values: NDArray[Any]) -> Floats:
+    """(n,) for one component, else (n, components)."""
+    table = values.astype(np.float64, copy=False).reshape(len(values), -1)
+    return table[:, 0] if table.shape[1] == 1 else table
 
 
 class Labels:

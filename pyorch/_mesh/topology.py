@@ -1,10 +1,10 @@
 """Which cells and facets are the same, and which facets lie on the boundary."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pyorch._arrays import Indices, Mask
+from pyorch._arrays import Indices
 from pyorch._mesh.cells import KINDS
 from pyorch._mesh.mesh import CellBlock, Mesh
 
@@ -35,8 +35,10 @@ def nodes_of(blocks: Iterable[CellBlock]) -> Indices:
     return np.unique(np.concatenate(parts)) if parts else np.empty(0, dtype=np.int64)
 
 
-def select_cells(blocks: Iterable[CellBlock], chosen: Mask) -> tuple[CellBlock, ...]:
-    """The cells for which `chosen` (cells,) holds."""
+def cells_numbered(blocks: Sequence[CellBlock], numbers: Indices) -> tuple[CellBlock, ...]:
+    """The cells with these numbers, counted through the blocks."""
+    chosen = np.zeros(sum(len(block.nodes) for block in blocks), dtype=bool)
+    chosen[numbers] = True
     parts, start = [], 0
     for block in blocks:
         stop = start + len(block.nodes)

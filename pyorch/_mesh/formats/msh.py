@@ -14,8 +14,9 @@ from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._mesh.cells import KINDS, check_cell_count, unsupported
 from pyorch._mesh.formats.msh_sections import Sections, Stream
+from pyorch._mesh.formats.parsing import leading_rows
 from pyorch._mesh.mesh import CellBlock
-from pyorch._mesh.raw import Labels, RawMesh
+from pyorch._mesh.raw import Labels, RawMesh, as_field
 from pyorch._text import decode, read_bytes
 
 _KIND_OF = {15: "vertex", 1: "line", 2: "triangle", 3: "quad", 4: "tetra", 5: "hexahedron"}
@@ -122,26 +123,13 @@ def _cells_2(file: Sections) -> Iterator[_Run]:
             used = 3 + values[1] * (width - 3)
             rows = np.pad(values[3:used].reshape(values[1], -1), ((0, 0), (3, 0)))
         else:
-            rows = _leading_rows(values, width, repeated)
+            rows = leading_rows(values, width, repeated)
             used = rows.size
         values, count = values[used:], count - len(rows)
         tags = rows[:, first_tag] if tag_count else np.zeros(len(rows), dtype=np.int64)
         for tag in dict.fromkeys(tags.tolist()):
             cells = rows[tags == tag]
             yield _Run(kind, cells[:, label], cells[:, -KINDS[kind].size :], [tag] if tag else [])
-
-
-def _leading_rows(values: Indices, width: int, repeated: list[int]) -> Indices:
-    """The rows of this width at the start of `values` that agree in the `repeated` columns."""
-    rows = values[: len(values) // width * width].reshape(-1, width)
-    window = 16
-    while True:
-        differs = (rows[:window, repeated] != rows[0, repeated]).any(axis=1)
-        if differs.any():
-            return rows[: differs.argmax()]
-        if window >= len(rows):
-            return rows
-        window *= 4
 
 
 def _nodes_4(stream: Stream) -> tuple[Indices, Floats]:
@@ -205,5 +193,5 @@ def _fields(file: Sections, section: str, labels: Indices) -> dict[str, Floats]:
         saved = np.isin(given, labels)
         field = np.full((len(labels), width), np.nan)
         field[Labels(labels, "entry").find(given[saved])] = values[saved]
-        fields[decode(headers[0][0]).strip().strip('"')] = field[:, 0] if width == 1 else field
+        fields[decode(headers[0][0]).strip().strip('"')] = as_field(field)
     return fields

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._text import decode
 
@@ -19,6 +19,19 @@ def numbers(text: str | bytes) -> Floats:
         # Older NumPy only warns when it meets a word, and returns the numbers before it.
         warnings.simplefilter("error", DeprecationWarning)
         return np.fromstring(text, sep=" ")
+
+
+def leading_rows(values: Indices, width: int, repeated: list[int]) -> Indices:
+    """The rows of this width at the start of `values` that agree in the `repeated` columns."""
+    rows = values[: len(values) // width * width].reshape(-1, width)
+    window = 16
+    while True:
+        differs = (rows[:window, repeated] != rows[0, repeated]).any(axis=1)
+        if differs.any():
+            return rows[: differs.argmax()]
+        if window >= len(rows):
+            return rows
+        window *= 4
 
 
 def parse_xml(data: bytes) -> ElementTree.Element:

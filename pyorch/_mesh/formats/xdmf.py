@@ -1,0 +1,166 @@
+"""XDMF, as FEniCSx, OpenGeoSys, ParaView and meshio write it.
+
+meshio reads only files with one grid, and FEniCSx puts each set of tags in a grid of its own.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyorch._arrays import Indices
+from pyorch._errors import InputError
+from pyorch._mesh.cells import KINDS, check_cell_count, unsupported
+from pyorch._mesh.formats.parsing import leading_rows, numbers, parse_xml
+from pyorch._mesh.mesh import CellBlock
+from pyorch._mesh.raw import RawMesh, as_field
+from pyorch._text import MAX_FILE_BYTES, check_file, read_bytes
+
+_KIND_OF = {
+    "polyvertex": "vertex",
+    "polyline": "line",
+    "triangle": "triangle",
+    "quadrilateral": "quad",
+    "tetrahedron": "tetra",
+    "hexahedron": "hexahedron",
+}
+_MIXED_KIND_OF = {1: "vertex", 2: "line", 4: "triangle", 5: "quad", 6: "tetra", 9: "hexahedron"}
+_MAX_TAGS = 100
+"""An integer cell field of the mesh itself with more values than this is a numbering, not tags."""
+
+
+def read(path: Path) -> RawMesh:
+    """Tags become groups named "field:value". Of a time series, the last step is read."""
+    grids = list(_uniform_grids(parse_xml(read_bytes(path)).find("Domain")))
+    raw: RawMesh | None = None
+    mesh_cells = 0
+    for grid in grids:
+        geometry, topology = grid.find("Geometry"), grid.find("Topology")
+        if geometry is not None:
+            points = _points(geometry, path)
+            if raw is None:
+                raw = RawMesh(points)
+            elif not np.array_equal(points, raw.points):
+                raise InputError("it holds several meshes. Save the one you mean alone.")
+        if raw is None:
+            continue
+        first = 0 if topology is None else raw.cell_count
+        if topology is not None:
+            raw.blocks += _blocks(topology, path)
+        mesh_cells = mesh_cells or raw.cell_count
+        for attribute in grid.findall("Attribute"):
+            _add_attribute(raw, attribute, path, first)
+    if raw is None:
+        raise InputError("it holds no grid with a Geometry.")
+    for name, values in raw.cell_data.items():
+        if len(values) == mesh_cells:
+            padding = np.full((raw.cell_count - mesh_cells, *values.shape[1:]), np.nan)
+            raw.cell_data[name] = np.concatenate([values, padding])
+    return raw
+
+
+def _uniform_grids(parent: Element | None) -> Iterator[Element]:
+    grids = [] if parent is None else parent.findall("Grid")
+    if parent is not None and parent.get("CollectionType", "").lower() == "temporal":
+        grids = grids[-1:]
+    for grid in grids:
+        yield from _uniform_grids(grid) if grid.find("Grid") is not None else [grid]
+
+
+def _add_attribute(raw: RawMesh, attribute: Element, path: Path, first_cell: int) -> None:
+    name, centre = attribute.get("Name", ""), attribute.get("Center", "Node").lower()
+    if centre not in ("node", "cell") or attribute.get("ItemType") == "FiniteElementFunction":
+        return
+    values = _data(attribute.findall("DataItem")[0], path)
+    if centre == "node":
+        raw.point_data[name] = as_field(values.reshape(len(raw.points), -1))
+        return
+    field = as_field(values)
+    if not first_cell:
+        raw.cell_data[name] = field
+    named_elsewhere = not first_cell and re.match(r"materialids$|gmsh:", name, re.IGNORECASE)
+    if field.ndim == 1 and not named_elsewhere and (first_cell or values.dtype.kind in "iu"):
+        tags = np.unique(field)
+        if first_cell or len(tags) <= _MAX_TAGS:
+            for tag in tags:
+                raw.cell_sets[f"{name}:{tag:.15g}"] = first_cell + np.flatnonzero(field == tag)
+
+
+def _points(geometry: Element, path: Path) -> NDArray[np.float64]:
+    layout = (geometry.get("GeometryType") or geometry.get("Type") or "XYZ").upper()
+    items = [_data(item, path).astype(np.float64) for item in geometry.findall("DataItem")]
+    if layout in ("XY", "XYZ"):
+        return items[0].reshape(-1, len(layout))
+    if layout in ("X_Y", "X_Y_Z"):
+        return np.column_stack([item.ravel() for item in items])
+    raise InputError(f"the geometry is a structured {layout}. Save it as an unstructured grid.")
+
+
+def _blocks(topology: Element, path: Path) -> list[CellBlock]:
+    name = topology.get("TopologyType") or topology.get("Type") or ""
+    if name.lower() not in (*_KIND_OF, "mixed"):
+        raise unsupported(name)
+    nodes = _data(topology.findall("DataItem")[0], path).astype(np.int64).ravel()
+    if name.lower() == "mixed":
+        return list(_mixed_blocks(nodes))
+    kind = _KIND_OF[name.lower()]
+    check_cell_count(len(nodes) / KINDS[kind].size)
+    return [CellBlock(kind, nodes.reshape(-1, KINDS[kind].size))]
+
+
+def _mixed_blocks(values: Indices) -> Iterator[CellBlock]:
+    """Each cell is its type, then for vertices and lines the number of nodes, then the nodes."""
+    while len(values):
+        if values[0] not in _MIXED_KIND_OF:
+            raise unsupported(f"{values[0]} in XDMF's numbering")
+        kind = _MIXED_KIND_OF[values[0]]
+        lead = 2 if KINDS[kind].dimension < 2 else 1
+        rows = leading_rows(values, lead + KINDS[kind].size, list(range(lead)))
+        if lead == 2 and rows[0, 1] != KINDS[kind].size:
+            raise unsupported(f"poly{kind} ({rows[0, 1]} nodes)")
+        yield CellBlock(kind, rows[:, lead:])
+        values = values[rows.size :]
+
+
+def _data(item: Element, path: Path) -> NDArray[Any]:
+    storage, text = item.get("Format", "XML").upper(), (item.text or "").strip()
+    if item.get("ItemType", "Uniform") != "Uniform" or "Reference" in item.attrib:
+        raise InputError("it computes or cross-references its data. Save it as .vtu in ParaView.")
+    shape = [int(size) for size in item.attrib["Dimensions"].split()]
+    if 8 * np.prod(shape, dtype=float) > MAX_FILE_BYTES:
+        raise InputError(f"an array unpacks to more than {MAX_FILE_BYTES // 2**30} GiB.")
+    if storage == "HDF":
+        return _hdf_data(text, path).reshape(shape)
+    number_type = (item.get("NumberType") or item.get("DataType") or "Float").lower()
+    code = "f" if number_type == "float" else "u" if number_type[0] == "u" else "i"
+    if storage == "XML":
+        return numbers(text).astype(f"{code}8").reshape(shape)
+    order = {"Big": ">", "Little": "<"}.get(item.get("Endian", ""), "=")
+    dtype = f"{order}{code}{1 if 'char' in number_type else item.get('Precision', '4')}"
+    data = read_bytes(_beside(path, text))
+    return np.frombuffer(data, dtype, int(np.prod(shape)), int(item.get("Seek", 0))).reshape(shape)
+
+
+def _beside(path: Path, name: str) -> Path:
+    """A data file. Writers record absolute paths, which go stale when the folder is moved."""
+    moved = path.parent / name.replace("\\", "/").rpartition("/")[2]
+    return path.parent / name if (path.parent / name).exists() else moved
+
+
+def _hdf_data(reference: str, path: Path) -> NDArray[Any]:
+    """The reference is "file:dataset", to which OpenGeoSys adds "|starts:strides:counts:shape"."""
+    import h5py
+
+    location, _, slab = reference.partition("|")
+    name, _, dataset = location.rpartition(":")
+    window: tuple[slice, ...] = ()
+    if slab:
+        columns = (map(int, part.split()) for part in slab.split(":")[:3])
+        window = tuple(slice(a, a + step * n, step) for a, step, n in zip(*columns, strict=False))
+    check_file(_beside(path, name))
+    with h5py.File(_beside(path, name), "r", locking=False) as file:
+        return np.asarray(file[dataset][window])
