@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -94,11 +95,15 @@ def save_sweep(sweep: SweepResults) -> None:
         "members": [{**vars(m), "directory": _folder(sweep, m)} for m in sweep.members],
     }
     write_text(sweep.directory / INDEX_FILE, json.dumps(index, indent=1, default=str) + "\n")
-    columns = _columns(sweep)
+    write_table(sweep.directory / TABLE_FILE, _columns(sweep))
+
+
+def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
+    """Write a CSV file in which the user's text stays text."""
     text = io.StringIO()
     rows = [columns, *zip(*columns.values(), strict=True)]
     csv.writer(text).writerows([_as_cell(value) for value in row] for row in rows)
-    write_text(sweep.directory / TABLE_FILE, text.getvalue())
+    write_text(path, text.getvalue())
 
 
 def as_text(value: object) -> str:
