@@ -1,0 +1,161 @@
+// The Python face of the compiled loops. Their callers in this package guarantee the shapes.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+
+#include <optional>
+#include <stdexcept>
+
+#include "solid.hpp"
+#include "sparse.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace pyorch {
+namespace {
+
+using In = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+using Out = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
+using Indices = nb::ndarray<const Index, nb::c_contig, nb::device::cpu>;
+
+class SolidBlock {
+ public:
+  SolidBlock(Size node_count, Indices nodes, Indices slots, In gradients, In weights, In axes,
+             std::optional<In> hoop)
+      : node_count_(node_count),
+        nodes_(nodes),
+        slots_(slots),
+        gradients_(gradients),
+        weights_(weights),
+        axes_(axes),
+        hoop_(hoop),
+        cells_{Size(nodes.shape(0)),
+               int(weights.shape(1)),
+               nodes.data(),
+               slots.data(),
+               gradients.data(),
+               weights.data(),
+               hoop ? hoop->data() : nullptr,
+               axes.data(),
+               axes.ndim() == 3 ? Size(axes.shape(1) * axes.shape(2)) : 0} {}
+
+  void strains(In displacement, Out strain) const {
+    run(cells_.count, [&](auto solid, Range range) {
+      solid.strains(cells_, range, displacement.data(), strain.data());
+    });
+  }
+
+  void add_forces(In stress, Out force) const {
+    run(node_count_, [&](auto solid, Range owned) {
+      solid.add_forces(cells_, owned, stress.data(), force.data());
+    });
+  }
+
+  void add_stiffness(In tangent, Out blocks) const {
+    run(node_count_, [&](auto solid, Range owned) {
+      solid.add_stiffness(cells_, owned, tangent.data(), blocks.data());
+    });
+  }
+
+ private:
+  template <typename Work>
+  void run(Size count, Work work) const {
+    const auto with = [&](auto solid) { in_parallel(count, [&](Range r) { work(solid, r); }); };
+    const auto k = gradients_.shape(2), dimension = gradients_.shape(3);
+    if (dimension == 2 && k == 3) return with(Solid<2, 3>{});
+    if (dimension == 2 && k == 4) return with(Solid<2, 4>{});
+    if (dimension == 3 && k == 4) return with(Solid<3, 4>{});
+    if (dimension == 3 && k == 8) return with(Solid<3, 8>{});
+    throw std::invalid_argument("no element has this many nodes");
+  }
+
+  Size node_count_;
+  Indices nodes_, slots_;
+  In gradients_, weights_, axes_;
+  std::optional<In> hoop_;
+  SolidCells cells_;
+};
+
+Rows rows(const Indices& starts, const Indices& columns, const In& values) {
+  return {Size(starts.size()) - 1, starts.data(), columns.data(), values.data()};
+}
+
+void multiply_blocks(Indices starts, Indices columns, In values, In x, Out y,
+                     std::optional<Indices> chosen) {
+  const Rows a = rows(starts, columns, values);
+  const auto size = values.ndim() == 3 ? values.shape(1) : 1;
+  const auto product = size == 1 ? multiply<1> : size == 2 ? multiply<2> : multiply<3>;
+  in_parallel(chosen ? Size(chosen->size()) : a.count, [&](Range range) {
+    product(a, range, chosen ? chosen->data() : nullptr, x.data(), y.data());
+  });
+}
+
+// out = vᵀ M v for each cell, with v the values at its nodes.
+void quadratic_forms(Indices nodes, In matrices, In values, Out out) {
+  const Size k = Size(nodes.shape(1));
+  in_parallel(Size(nodes.shape(0)), [&](Range range) {
+    for (Size cell = range.begin; cell < range.end; ++cell) {
+      const Index* at = nodes.data() + cell * k;
+      const double* m = matrices.data() + cell * k * k;
+      double sum = 0;
+      for (Size a = 0; a < k; ++a) {
+        double row = 0;
+        for (Size b = 0; b < k; ++b) row += m[a * k + b] * values.data()[at[b]];
+        sum += row * values.data()[at[a]];
+      }
+      out.data()[cell] = sum;
+    }
+  });
+}
+
+// Holds views: the caller updates `values` and `scale` in place between solves.
+class BoundedQuadratic {
+ public:
+  BoundedQuadratic(Indices starts, Indices columns, Indices diagonal, In values, In lower, In upper,
+                   In scale)
+      : indices_{starts, columns, diagonal},
+        arrays_{values, lower, upper, scale},
+        problem_{rows(starts, columns, values), diagonal.data(), lower.data(), upper.data(),
+                 scale.data()} {}
+
+  double violation(In x, In gradient) const {
+    return largest_violation(problem_, x.data(), gradient.data());
+  }
+
+  bool minimise(Out x, Out gradient, double tolerance, Size max_sweeps) const {
+    return relax(problem_, tolerance, max_sweeps, x.data(), gradient.data());
+  }
+
+ private:
+  Indices indices_[3];
+  In arrays_[4];
+  BoundedProblem problem_;
+};
+
+}  // namespace
+}  // namespace pyorch
+
+NB_MODULE(_core, m) {
+  using namespace pyorch;
+  const nb::call_guard<nb::gil_scoped_release> unlocked;
+  // A converted output would be a copy, and the result would be lost.
+  const auto out = [](const char* name) { return nb::arg(name).noconvert(); };
+
+  nb::class_<SolidBlock>(m, "SolidBlock")
+      .def(nb::init<Size, Indices, Indices, In, In, In, std::optional<In>>(), "node_count"_a,
+           "nodes"_a, "slots"_a, "gradients"_a, "weights"_a, "axes"_a, "hoop"_a.none())
+      .def("strains", &SolidBlock::strains, "displacement"_a, out("strain"), unlocked)
+      .def("add_forces", &SolidBlock::add_forces, "stress"_a, out("force"), unlocked)
+      .def("add_stiffness", &SolidBlock::add_stiffness, "tangent"_a, out("blocks"), unlocked);
+  nb::class_<BoundedQuadratic>(m, "BoundedQuadratic")
+      .def(nb::init<Indices, Indices, Indices, In, In, In, In>(), "starts"_a, "columns"_a,
+           "diagonal"_a, out("values"), out("lower"), out("upper"), out("scale"))
+      .def("violation", &BoundedQuadratic::violation, "x"_a, "gradient"_a)
+      .def("minimise", &BoundedQuadratic::minimise, out("x"), out("gradient"), "tolerance"_a,
+           "max_sweeps"_a, unlocked);
+  m.def("multiply", &multiply_blocks, "starts"_a, "columns"_a, "values"_a, "x"_a, out("y"),
+        "chosen"_a = nb::none(), unlocked);
+  m.def("quadratic_forms", &quadratic_forms, "nodes"_a, "matrices"_a, "values"_a, out("out"),
+        unlocked);
+}
