@@ -1,0 +1,6 @@
+"""Behaviour libraries with MFront's generic interface, and the drivers that call them."""
+
+from pyorch._behaviour.behaviour import Behaviour, default_driver, load_behaviour
+from pyorch._behaviour.bundled import behaviour_name, library_path
+
+__all__ = ["Behaviour", "behaviour_name", "default_driver", "library_path", "load_behaviour"]

@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.20)
+project(pyorch LANGUAGES CXX)
+
+set(PYORCH_MFRONT AUTO CACHE STRING "Build the behaviours with mfront: AUTO, ON or OFF")
+set_property(CACHE PYORCH_MFRONT PROPERTY STRINGS AUTO ON OFF)
+option(PYORCH_PYTHON "Build the compiled parts of the Python package" ${SKBUILD})
+option(PYORCH_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# Never -ffast-math: the checks for NaN and the eigenvalue formulas rely on IEEE arithmetic.
+set(PYORCH_OPTIMISATION $<$<NOT:$<CONFIG:Debug>>:-O3> -fno-math-errno -ffp-contract=fast)
+set(PYORCH_WARNINGS -Wall -Wextra $<$<BOOL:${PYORCH_WERROR}>:-Werror>)
+
+include(cmake/Behaviours.cmake)
+
+if(PYORCH_PYTHON)
+  include(cmake/Extensions.cmake)
+  install(TARGETS OrthogonalSplits LIBRARY DESTINATION pyorch/_behaviour)
+  pyorch_add_extension(_loop pyorch/_behaviour pyorch/_behaviour/loop.cpp)
+  target_include_directories(_loop PRIVATE behaviours/exporter)
+  file(GLOB core_sources CONFIGURE_DEPENDS pyorch/_fem/*.cpp)
+  if(core_sources)
+    pyorch_add_extension(_core pyorch/_fem ${core_sources})
+  endif()
+else()
+  include(GNUInstallDirs)
+  install(TARGETS OrthogonalSplits LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()

@@ -1,0 +1,71 @@
+// A call through the generic interface, answered as the code that mfront generates answers it.
+#pragma once
+
+#include "../kernel/OrthogonalSplits.hxx"
+#include "GenericInterface.hxx"
+
+namespace orthogonal_splits::exporter {
+
+// The two parameters that mfront gives every behaviour: bounds on the advice for the next step.
+struct TimeStepFactors {
+  double minimal = 0.1;
+  double maximal = std::numeric_limits<double>::max();
+
+  int set(const char* name, double value) {
+    if (std::strcmp(name, "minimal_time_step_scaling_factor") == 0) {
+      minimal = value;
+    } else if (std::strcmp(name, "maximal_time_step_scaling_factor") == 0) {
+      maximal = value;
+    } else {
+      return 0;
+    }
+    return 1;
+  }
+};
+
+// The state variables are AxialStrain (in plane stress only), CrackDrivingEnergy,
+// CrackDrivingStress and HistoryFunction.
+template <std::size_t N, bool planeStress>
+void store(const Response<N>& response, generic_interface::Data& data) {
+  constexpr std::size_t energy = planeStress ? 1 : 0, history = energy + 1 + N;
+  double* variables = data.end.internalStateVariables;
+  variables[history] = std::max(data.start.internalStateVariables[history], response.drivingEnergy);
+  if constexpr (planeStress) variables[0] = response.axialStrain;
+  variables[energy] = response.drivingEnergy;
+  std::copy_n(response.drivingStress.begin(), N, variables + energy + 1);
+  std::copy_n(response.stress.begin(), N, data.end.thermodynamicForces);
+  if (data.end.storedEnergy) *data.end.storedEnergy = response.storedEnergy;
+}
+
+// The request is 0 for no operator, and 1 to 4 for the elastic, secant, tangent and consistent
+// tangent ones. Negated, it asks for that operator at the start of the step and nothing else.
+// 100 more asks also for the speed of sound, which is zero for a behaviour that defines none.
+template <typename Symmetry, Split split, std::size_t N, bool planeStress>
+int integrate(generic_interface::Data& data, const TimeStepFactors& factors) noexcept try {
+  double request = data.tangent[0];
+  if (request > 50) {
+    request -= 100;
+    *data.speedOfSound = 0;
+  }
+  const bool prediction = request < -0.25;
+  const Operator wanted = std::abs(request) > 1.5       ? Operator::Tangent
+                          : prediction || request > 0.5 ? Operator::Elastic
+                                                        : Operator::None;
+  Response<N> response;
+  Kernel<Symmetry, split, N, planeStress>::integrate(data.end.materialProperties,
+                                                     (prediction ? data.start : data.end).gradients,
+                                                     wanted, response);
+  if (wanted != Operator::None) std::memcpy(data.tangent, &response.tangent, sizeof(Matrix<N>));
+  if (prediction) return 1;
+  store<N, planeStress>(response, data);
+  *data.timeStepFactor = std::min(*data.timeStepFactor, factors.maximal);
+  return *data.timeStepFactor < 0.99 ? 0 : 1;
+} catch (const std::exception& error) {
+  if (data.errorMessage) {
+    std::snprintf(data.errorMessage, generic_interface::errorMessageSize, "%s", error.what());
+  }
+  *data.timeStepFactor = factors.minimal;
+  return -1;
+}
+
+}  // namespace orthogonal_splits::exporter

@@ -1,0 +1,146 @@
+// From material properties, checked, to the stiffness, its square root and the degradation.
+#pragma once
+
+#include <cstdio>
+#include <cstring>
+#include <stdexcept>
+
+#include "Spectrum.hxx"
+
+namespace orthogonal_splits {
+
+struct Elasticity {
+  Matrix<6> stiffness;  // C, in Kelvin form
+  Matrix<6> root;       // C^(1/2)
+  bool planar;          // whether the xz and yz shears are uncoupled from the rest
+};
+
+[[noreturn]] inline void refuse(const char* name, double value, const char* requirement) {
+  char message[256];
+  std::snprintf(message, sizeof message, "%s is %.15g, but must %s", name, value, requirement);
+  throw std::domain_error(message);
+}
+
+// Sets the leading blocks of C and of its root, from their eigenvectors and the eigenvalues of C.
+template <std::size_t N>
+void setFromSpectrum(const Spectrum<N>& spectrum, const Vector<N>& moduli, Elasticity& elasticity) {
+  Vector<N> roots;
+  for (std::size_t k = 0; k < N; ++k) roots[k] = std::sqrt(moduli[k]);
+  for (std::size_t i = 0; i < N; ++i) {
+    for (std::size_t j = 0; j < N; ++j) {
+      double stiffness = 0, root = 0;
+      for (std::size_t k = 0; k < N; ++k) {
+        const double projector = spectrum.vectors[k][i] * spectrum.vectors[k][j];
+        stiffness += moduli[k] * projector;
+        root += roots[k] * projector;
+      }
+      elasticity.stiffness[i][j] = stiffness;
+      elasticity.root[i][j] = root;
+    }
+  }
+}
+
+template <std::size_t N>
+bool arePositive(const Vector<N>& eigenvalues) {
+  const double noise = 16 * std::numeric_limits<double>::epsilon() * maxNorm(eigenvalues);
+  return std::all_of(eigenvalues.begin(), eigenvalues.end(), [=](double x) { return x > noise; });
+}
+
+// The nine engineering constants, with S_ij = −ν_ij / E_i.
+struct Orthotropic {
+  static constexpr std::array<const char*, 9> names = {
+      "YoungModulus1",  "YoungModulus2",  "YoungModulus3",  "PoissonRatio12", "PoissonRatio23",
+      "PoissonRatio13", "ShearModulus12", "ShearModulus23", "ShearModulus13"};
+
+  static Elasticity elasticity(const Vector<9>& constants) {
+    for (const std::size_t modulus : {0, 1, 2, 6, 7, 8}) {
+      if (constants[modulus] <= 0) refuse(names[modulus], constants[modulus], "be positive");
+    }
+    const auto [E1, E2, E3, nu12, nu23, nu13, G12, G23, G13] = constants;
+    const double s23 = -nu23 * E1 / E2;
+    const Spectrum<3> compliance =  // times E1
+        spectrumOfSpace({{{1, -nu12, -nu13}, {-nu12, E1 / E2, s23}, {-nu13, s23, E1 / E3}}});
+    if (!arePositive(compliance.values)) {
+      throw std::domain_error(
+          "the stiffness is not positive definite: PoissonRatio12, PoissonRatio23 and "
+          "PoissonRatio13 do not suit YoungModulus1, YoungModulus2 and YoungModulus3");
+    }
+    Elasticity result{};
+    result.planar = true;
+    const Vector<3>& values = compliance.values;
+    setFromSpectrum(compliance, {E1 / values[0], E1 / values[1], E1 / values[2]}, result);
+    const Vector<3> shear = {G12, G13, G23};
+    for (std::size_t i = 3; i < 6; ++i) {
+      result.stiffness[i][i] = 2 * shear[i - 3];
+      result.root[i][i] = std::sqrt(2 * shear[i - 3]);
+    }
+    return result;
+  }
+};
+
+// The upper triangle of the Voigt matrix, whose order is 11 22 33 23 13 12.
+struct Anisotropic {
+  static constexpr std::array<const char*, 21> names = {
+      "C11", "C12", "C13", "C14", "C15", "C16", "C22", "C23", "C24", "C25", "C26",
+      "C33", "C34", "C35", "C36", "C44", "C45", "C46", "C55", "C56", "C66"};
+
+  static Elasticity elasticity(const Vector<21>& constants) {
+    constexpr std::size_t fromVoigt[] = {0, 1, 2, 5, 4, 3};
+    const double scale = maxNorm(constants);
+    Matrix<6> kelvin;
+    for (std::size_t i = 0, k = 0; i < 6; ++i) {
+      if (constants[k] <= 0) refuse(names[k], constants[k], "be positive");
+      for (std::size_t j = i; j < 6; ++j, ++k) {
+        const double weight = i >= 3 ? 2 : j >= 3 ? sqrt2 : 1;
+        kelvin[fromVoigt[i]][fromVoigt[j]] = weight * constants[k] / scale;
+        kelvin[fromVoigt[j]][fromVoigt[i]] = weight * constants[k] / scale;
+      }
+    }
+    const Spectrum<6> spectrum = spectrumByRotations(kelvin);
+    if (!arePositive(spectrum.values)) {
+      throw std::domain_error("the stiffness C11, C12 ... C66 is not positive definite");
+    }
+    Elasticity result;
+    setFromSpectrum(spectrum, scaled(scale, spectrum.values), result);
+    result.planar = true;
+    for (std::size_t i = 0; i < 4; ++i) result.planar &= kelvin[i][4] == 0 && kelvin[i][5] == 0;
+    return result;
+  }
+};
+
+// The elasticity for these constants, kept for each thread until it is asked for others.
+template <typename Symmetry>
+const Elasticity& cachedElasticity(const double* constants) {
+  constexpr std::size_t count = Symmetry::names.size();
+  static thread_local struct {
+    Elasticity elasticity;
+    Vector<count> constants;
+    bool filled;
+  } cache;
+  if (!cache.filled || std::memcmp(constants, &cache.constants, sizeof cache.constants) != 0) {
+    Vector<count> fresh;
+    for (std::size_t i = 0; i < count; ++i) {
+      fresh[i] = constants[i];
+      if (!std::isfinite(fresh[i])) refuse(Symmetry::names[i], fresh[i], "be a finite number");
+    }
+    cache.elasticity = Symmetry::elasticity(fresh);
+    cache.constants = fresh;
+    cache.filled = true;
+  }
+  return cache.elasticity;
+}
+
+// How far an interpolation's rounding may take the damage outside [0, 1].
+inline constexpr double damageRounding = 1e-12;
+
+// g = (1 − k)(1 − d)² + k
+inline double degradation(double damage, double residual) {
+  if (!(damage >= -damageRounding && damage <= 1 + damageRounding)) {
+    refuse("Damage", damage, "lie in [0, 1]");
+  }
+  if (!(residual >= 0 && residual <= 1)) refuse("ResidualStiffness", residual, "lie in [0, 1]");
+  const double intact = 1 - std::clamp(damage, 0.0, 1.0);
+  return (1 - residual) * intact * intact + residual;
+}
+
+}  // namespace orthogonal_splits

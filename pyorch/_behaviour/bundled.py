@@ -1,0 +1,27 @@
+"""The library that comes with the package, and the names of its behaviours."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from pyorch._errors import RunError
+from pyorch._text import choose
+
+_SPLITS = {"no-tension": "NoTension", "vol-dev": "VolDev", "none": "NoSplit"}
+
+
+def library_path() -> Path:
+    """The bundled libOrthogonalSplits.so."""
+    # It lies beside the compiled loop, which an editable install keeps apart from the sources.
+    loop = find_spec("pyorch._behaviour._loop")
+    if loop is None or loop.origin is None:
+        raise RunError(
+            f"the pyorch in {Path(__file__).parents[1]} has no compiled parts: install it with "
+            "pip, and import it from outside its source folder"
+        )
+    return Path(loop.origin).with_name("libOrthogonalSplits.so")
+
+
+def behaviour_name(split: str, anisotropic: bool) -> str:
+    """The behaviour that takes the 21 Voigt constants if `anisotropic`, or else the nine."""
+    symmetry = "Anisotropic" if anisotropic else "Orthotropic"
+    return symmetry + _SPLITS[choose(split, list(_SPLITS), "split")]

@@ -1,0 +1,87 @@
+"""A shared library made by MFront, read through the symbols that describe its behaviours."""
+
+import ctypes
+import re
+from pathlib import Path
+from typing import Any
+
+from pyorch._errors import InputError
+
+
+class Library:
+    """An open library. It stays loaded for the life of the process."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        if not self.path.is_file():
+            raise InputError(f"there is no library file {path}; {_libraries_near(self.path)}")
+        try:
+            self._handle = ctypes.CDLL(str(self.path))
+        except OSError as error:
+            advice = "; add TFEL's lib folder to LD_LIBRARY_PATH" if "libTFEL" in str(error) else ""
+            raise InputError(f"{path} cannot be loaded as a library: {error}{advice}") from None
+
+    def entry_points(self) -> dict[str, str]:
+        """The interface, in lower case, of everything that MFront has put in the library."""
+        # The loader cannot list symbols, but their names stand in the file and it can confirm them.
+        pieces = self.path.read_bytes().split(b"_mfront_interface\0")[:-1]
+        names = {piece.rpartition(b"\0")[2].decode("latin-1") for piece in pieces}
+        names |= {name.removeprefix("_") for name in names}  # as macOS spells them
+        return {
+            name: interface.lower()
+            for name in sorted(names)
+            if re.fullmatch(r"\w+", name, re.ASCII)
+            and (interface := self.text(f"{name}_mfront_interface"))
+        }
+
+    def address(self, symbol: str) -> int:
+        """Zero if there is no such symbol."""
+        try:
+            return ctypes.addressof(ctypes.c_char.in_dll(self._handle, symbol))
+        except ValueError:
+            return 0
+
+    def text(self, symbol: str) -> str:
+        """Empty if there is no such symbol."""
+        if not self.address(symbol):
+            return ""
+        return (ctypes.c_char_p.in_dll(self._handle, symbol).value or b"").decode(errors="replace")
+
+    def array(self, symbol: str, kind: Any, count: int) -> list[Any]:
+        return list((kind * count).from_address(self.address(symbol))) if count else []
+
+
+class Symbols:
+    """The symbols of one behaviour, where those of its hypothesis hide the general ones."""
+
+    def __init__(self, library: Library, name: str, hypothesis: str) -> None:
+        self._library = library
+        self._prefixes = (f"{name}_{hypothesis}_", f"{name}_")
+
+    def number(self, key: str) -> int:
+        """Zero if there is no such symbol."""
+        symbol = self._find(key)
+        return int(self._library.array(symbol, ctypes.c_ushort, 1)[0]) if symbol else 0
+
+    def names(self, key: str) -> list[str]:
+        symbol = self._find(key)
+        count = self.number(f"n{key}") if symbol else 0
+        return [name.decode() for name in self._library.array(symbol, ctypes.c_char_p, count)]
+
+    def types(self, key: str) -> dict[str, int]:
+        """MFront's type code for each name of a list. A list without codes holds scalars."""
+        names, symbol = self.names(key), self._find(f"{key}Types")
+        if not symbol:
+            return dict.fromkeys(names, 0)
+        return dict(zip(names, self._library.array(symbol, ctypes.c_int, len(names)), strict=True))
+
+    def _find(self, key: str) -> str:
+        symbols = (prefix + key for prefix in self._prefixes)
+        return next((symbol for symbol in symbols if self._library.address(symbol)), "")
+
+
+def _libraries_near(path: Path) -> str:
+    folder = next(folder for folder in (path, *path.parents) if folder.is_dir())
+    patterns = ("*.so", "*.dylib", "src/*.so", "src/*.dylib")
+    found = sorted(str(file.relative_to(folder)) for glob in patterns for file in folder.glob(glob))
+    return f"{folder} holds {', '.join(found[:20]) or 'no library'}"

@@ -1,0 +1,133 @@
+"""What the two drivers share: the states, their variables by name, and the checks on them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._behaviour.behaviour import Behaviour
+from pyorch._errors import ConvergenceError, InputError, RunError
+from pyorch._text import choose
+
+ROOM_TEMPERATURE = 293.15
+
+
+class Request(IntEnum):
+    """What a host can ask of a behaviour, by the generic interface's codes."""
+
+    PREDICTION_TANGENT_OPERATOR = -3
+    PREDICTION_SECANT_OPERATOR = -2
+    PREDICTION_ELASTIC_OPERATOR = -1
+    INTEGRATION_NO_TANGENT_OPERATOR = 0
+    INTEGRATION_ELASTIC_OPERATOR = 1
+    INTEGRATION_SECANT_OPERATOR = 2
+    INTEGRATION_TANGENT_OPERATOR = 3
+    INTEGRATION_CONSISTENT_TANGENT_OPERATOR = 4
+
+
+class States(NamedTuple):
+    """All points at one end of the step."""
+
+    strain: Floats
+    stress: Floats
+    variables: Floats
+    stored_energy: Floats
+    dissipated_energy: Floats
+
+
+class Points(ABC):
+    """The part of `MaterialPoints` that does not depend on who calls the behaviour."""
+
+    def __init__(self, behaviour: Behaviour, count: int) -> None:
+        self.time_step = 1.0
+        self._behaviour = behaviour
+        self._count = count
+        size = behaviour.size
+        variables = sum(behaviour.state_variables.values())
+        shapes = [(count, size), (count, size), (count, variables), (count,), (count,)]
+        self._start = States(*map(np.zeros, shapes))
+        self._end = States(*map(np.zeros, shapes))
+        self.strain, self.stress, _, self.stored_energy, self.dissipated_energy = self._end
+        self._blocks = np.zeros((count, behaviour.tangent_size))
+        self.tangent = self._blocks[:, : size * size].reshape(count, size, size)
+        self._properties: dict[str, Floats] = {}
+        self._end_external: dict[str, Floats] = {}
+        if "Temperature" in behaviour.external_state_variables:
+            self.set_external_state({"Temperature": ROOM_TEMPERATURE})
+        self._start_external = dict(self._end_external)
+
+    def set_properties(self, values: Mapping[str, float | Floats]) -> None:
+        for name, value in values.items():
+            name = self._choose(name, self._behaviour.material_properties, "material property")
+            self._properties[name] = self._rows(name, value, 1)
+
+    def set_external_state(self, values: Mapping[str, float | Floats]) -> None:
+        sizes = self._behaviour.external_state_variables
+        for name, value in values.items():
+            name = self._choose(name, sizes, "external state variable")
+            self._end_external[name] = self._rows(name, value, sizes[name])
+
+    def state_variable(self, name: str) -> Floats:
+        sizes = self._behaviour.state_variables
+        name = self._choose(name, sizes, "state variable")
+        first = sum(list(sizes.values())[: list(sizes).index(name)])
+        columns = first if sizes[name] == 1 else slice(first, first + sizes[name])
+        return self._end.variables[:, columns]
+
+    def integrate(self, tangent: bool = True) -> None:
+        self.answer(
+            Request.INTEGRATION_CONSISTENT_TANGENT_OPERATOR
+            if tangent
+            else Request.INTEGRATION_NO_TANGENT_OPERATOR
+        )
+
+    def answer(self, request: Request) -> None:
+        """Integrate with any kind of operator, or only predict one at the start of the step."""
+        behaviour = self._behaviour
+        self._require(behaviour.material_properties, self._properties, "material properties")
+        self._require(
+            behaviour.external_state_variables, self._end_external, "external state variables"
+        )
+        self._start_external = self._end_external | self._start_external
+        if failure := self._call(request):
+            point, message = failure
+            where = behaviour.name + (f" at point {point}" if self._count > 1 else "")
+            if message:
+                raise RunError(f"{where}: {message}")
+            raise ConvergenceError(f"{where}: the integration failed; a smaller step may succeed")
+
+    def commit(self) -> None:
+        self._start_external = dict(self._end_external)
+        for start, end in zip(self._start, self._end, strict=True):
+            np.copyto(start, end)
+
+    @abstractmethod
+    def _call(self, request: Request) -> tuple[int, str] | None:
+        """Call the behaviour at every point. Return the first that fails, with its message."""
+
+    def _choose(self, name: str, known: Collection[str], what: str) -> str:
+        if name in known:
+            return name
+        return choose(name, list(known), f"{what} of {self._behaviour.name}")
+
+    def _rows(self, name: str, value: float | Floats, size: int) -> Floats:
+        """A copy of `value` with one row for all points, or a row for each."""
+        array = np.array(value, dtype=float, order="C")
+        one = () if size == 1 else (size,)
+        if array.shape not in (one, (self._count, *one)):
+            raise InputError(
+                f"{name} has shape {array.shape}, but needs one value for all points, of shape "
+                f"{one}, or one for each, {(self._count, *one)}"
+            )
+        return array.reshape(-1, size)
+
+    def _require(self, needed: Collection[str], given: Collection[str], what: str) -> None:
+        if len(given) < len(needed):
+            missing = ", ".join(name for name in needed if name not in given)
+            raise InputError(
+                f"{self._behaviour.name} lacks a value for {missing}; "
+                f"its {what} are {', '.join(needed)}"
+            )
