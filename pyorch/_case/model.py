@@ -105,3 +105,9 @@ class Model:
     loads: Floats
     """(steps,): the load at the end of each step, starting from zero load."""
     solver: SolverSettings
+    saved_steps: frozenset[int] = frozenset()
+    """The steps, counted from 1, whose fields the case asks for."""
+    warnings: tuple[str, ...] = ()
+    """What looks wrong in the case, but does not stop it."""
+    broken_threshold: float | None = None
+    """A node whose damage has reached this is held at 1 from the next step on."""

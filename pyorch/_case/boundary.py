@@ -1,0 +1,160 @@
+"""Resolving the boundary conditions and body forces on the degrees of freedom."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, Protocol
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._case.model import Schedule, Term
+from pyorch._case.schema import Boundary, Case, material_key
+from pyorch._case.select import MeshLookup, describe_point
+from pyorch._case.tables import blame
+from pyorch._case.values import AXES, Value
+from pyorch._errors import InputError
+from pyorch._fem.loads import body_forces, pressure_forces, traction_forces
+
+Variation = Literal["constant", "load"] | tuple[tuple[float, float], ...]
+"""How a part of a value follows the load: not at all, in proportion, or by a curve."""
+Parts = defaultdict[Variation, Floats]
+_AGREEMENT = 1e-9
+
+
+class _FieldReader(Protocol):
+    def __call__(self, name: str, component: int | None) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    dofs: Indices
+    displacement: Schedule
+    reaction_dofs: dict[str, Indices]
+
+
+def constrain(case: Case, lookup: MeshLookup) -> Constraints:
+    mesh = lookup.mesh
+    owner = np.full(mesh.points.size, -1)
+    parts: Parts = defaultdict(partial(np.zeros, mesh.points.size))
+    reactions: dict[str, Indices] = {}
+    for index, boundary in enumerate(case.boundary):
+        for axis, value in enumerate([boundary.ux, boundary.uy, boundary.uz]):
+            if value is None:
+                continue
+            with blame(f"boundary.{index}.on"):
+                nodes = lookup.nodes(boundary.on)
+            with blame(f"boundary.{index}.u{AXES[axis]}"):
+                if axis >= mesh.dimension:
+                    raise InputError("the mesh is 2D: remove it")
+                dofs = mesh.dimension * nodes + axis
+                new = dict(_parts(value, lookup.point_field, nodes))
+                for variation in dict.fromkeys([*parts, *new]):
+                    values = new.get(variation, np.zeros(len(nodes)))
+                    _check_agreement(values, parts[variation][dofs], owner[dofs], nodes, lookup)
+                    parts[variation][dofs] = values
+            owner[dofs] = index
+            column = f"reaction_{_label(boundary, index)}_{AXES[axis]}"
+            reactions[column] = np.union1d(reactions.get(column, dofs), dofs)
+    fixed = np.flatnonzero(owner >= 0)
+    return Constraints(fixed, _schedule(parts, fixed), reactions)
+
+
+def fix_damage(case: Case, lookup: MeshLookup) -> tuple[Indices, Floats]:
+    owner = np.full(lookup.mesh.node_count, -1)
+    damage = np.zeros(lookup.mesh.node_count)
+    for index, boundary in enumerate(case.boundary):
+        if boundary.damage is not None:
+            with blame(f"boundary.{index}.on"):
+                nodes = lookup.nodes(boundary.on)
+            with blame(f"boundary.{index}.damage"):
+                values = np.full(len(nodes), boundary.damage)
+                _check_agreement(values, damage[nodes], owner[nodes], nodes, lookup)
+            damage[nodes], owner[nodes] = values, index
+    fixed = np.flatnonzero(owner >= 0)
+    return fixed, damage[fixed]
+
+
+def external_forces(
+    case: Case, material_cells: list[Indices], lookup: MeshLookup, axisymmetric: bool
+) -> Schedule:
+    mesh = lookup.mesh
+    parts: Parts = defaultdict(partial(np.zeros, mesh.points.size))
+    for index, boundary in enumerate(case.boundary):
+        if boundary.traction is None and boundary.pressure is None:
+            continue
+        with blame(f"boundary.{index}.on"):
+            facets = lookup.facets(boundary.on)
+        nodes = np.unique(np.concatenate([block.nodes.ravel() for block in facets]))
+        with blame(f"boundary.{index}.traction"):
+            for value, direction in _components(boundary.traction, mesh.dimension):
+                for variation, values in _parts(value, lookup.point_field, nodes):
+                    traction = np.outer(np.bincount(nodes, values, mesh.node_count), direction)
+                    forces = traction_forces(mesh, facets, traction, axisymmetric)
+                    parts[variation] += forces.ravel()
+        if boundary.pressure is not None:
+            with blame(f"boundary.{index}.pressure"):
+                for variation, values in _parts(boundary.pressure, lookup.point_field, nodes):
+                    pressure = np.bincount(nodes, values, mesh.node_count).astype(float)
+                    forces = pressure_forces(mesh, facets, pressure, axisymmetric)
+                    parts[variation] += forces.ravel()
+    for index, (material, cells) in enumerate(zip(case.material, material_cells, strict=True)):
+        with blame(f"{material_key(case, index)}.body_force"):
+            for value, direction in _components(material.body_force, mesh.dimension):
+                for variation, values in _parts(value, lookup.field_on_cells, cells):
+                    forces = body_forces(mesh, cells, np.outer(values, direction), axisymmetric)
+                    parts[variation] += forces.ravel()
+    return _schedule(parts, np.arange(mesh.points.size))
+
+
+def _parts(value: Value, field: _FieldReader, where: Indices) -> Iterator[tuple[Variation, Floats]]:
+    """The parts that add up to `value`, on the nodes or cells `where`."""
+    shape = np.ones(len(where))
+    if value.field is not None:
+        shape = field(value.field, value.component)[where]
+        if not np.isfinite(shape).all():
+            raise InputError(f"the field {value.field!r} holds a value that is not a finite number")
+    if value.load is not None:
+        yield "load", value.load * shape
+    if value.load is None or value.value is not None or value.curve is not None:
+        scale = 1.0 if value.value is None else value.value
+        yield ("constant" if value.curve is None else tuple(value.curve)), scale * shape
+
+
+def _components(vector: list[Value] | None, dimension: int) -> list[tuple[Value, Floats]]:
+    if vector is None:
+        return []
+    if len(vector) != dimension:
+        raise InputError(f"the mesh is {dimension}D, so give {dimension} components")
+    return list(zip(vector, np.eye(dimension), strict=True))
+
+
+def _schedule(parts: Parts, dofs: Indices) -> Schedule:
+    terms = tuple(
+        Term(values[dofs], None if variation == "load" else np.array(variation))
+        for variation, values in parts.items()
+        if variation != "constant" and values.any()
+    )
+    return Schedule(parts["constant"][dofs], terms)
+
+
+def _check_agreement(
+    new: Floats, old: Floats, owner: Indices, nodes: Indices, lookup: MeshLookup
+) -> None:
+    scale = max(np.abs(new).max(), np.abs(old).max())
+    clashes = np.flatnonzero((owner >= 0) & (np.abs(new - old) > _AGREEMENT * scale))
+    if len(clashes):
+        place = describe_point(lookup.mesh.points[nodes[clashes[0]]])
+        raise InputError(
+            f"it conflicts with boundary.{owner[clashes[0]]}, which sets another value at "
+            f"{len(clashes)} of the same nodes, such as {place}: narrow the `on` of one of them"
+        )
+
+
+def _label(boundary: Boundary, index: int) -> str:
+    if boundary.name is not None:
+        return " ".join(boundary.name.split())
+    if boundary.on.group is not None and not boundary.on.ranges():
+        return "_".join(str(group).strip() for group in boundary.on.group)
+    return f"boundary{index}"

@@ -1,0 +1,123 @@
+"""Initial cracks, as a lower bound on the nodal damage."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from pyorch._arrays import Floats, Mask
+from pyorch._case.schema import Case, InitialCrack
+from pyorch._case.select import MeshLookup, describe_point
+from pyorch._case.tables import blame
+from pyorch._errors import InputError
+
+_DAMAGE_ROUNDING = 1e-6
+_FLATNESS = 1e-3
+
+
+def initial_damage(case: Case, lookup: MeshLookup) -> Floats:
+    damage = np.zeros(lookup.mesh.node_count)
+    for index, crack in enumerate(case.initial_crack):
+        with blame(f"initial_crack.{index}"):
+            damage = np.maximum(damage, _damage_of(crack, lookup))
+    return damage
+
+
+def _damage_of(crack: InitialCrack, lookup: MeshLookup) -> Floats:
+    mesh = lookup.mesh
+    damage = np.zeros(mesh.node_count)
+    if crack.field is not None:
+        if crack.field in mesh.cell_data and crack.field not in mesh.point_data:
+            by_cell = lookup.field_on_cells(crack.field, None)
+            for block, span in mesh.block_spans():
+                np.maximum.at(damage, block.nodes, by_cell[span, None])
+        else:
+            damage = lookup.point_field(crack.field)
+        if not (np.abs(damage - 0.5) <= 0.5 + _DAMAGE_ROUNDING).all():
+            raise InputError(
+                f"the field {crack.field!r} runs from {damage.min():g} to {damage.max():g}, but "
+                "damage lies between 0 (intact) and 1 (broken)"
+            )
+        return damage.clip(0, 1)
+    if crack.on is not None:
+        damage[lookup.nodes(crack.on)] = 1
+        if lookup.cell_means(damage).max() < 1:
+            # A line of broken nodes would still carry load: only whole cells lose their stiffness.
+            damage[lookup.nodes_of(lookup.cell_means(damage) > 0)] = 1
+        return damage
+    assert crack.points is not None
+    if any(len(point) != mesh.dimension for point in crack.points):
+        raise InputError(f"the mesh is {mesh.dimension}D: give {mesh.dimension} numbers a point")
+    points = np.array(crack.points)
+    pieces = [points] if mesh.dimension == 3 else [np.array(ends) for ends in pairwise(points)]
+    for corners in pieces:
+        damage[lookup.nodes_of(_cut_cells(corners, lookup))] = 1
+    return damage
+
+
+def _cut_cells(corners: Floats, lookup: MeshLookup) -> Mask:
+    """The cells that a segment (2D) or a convex polygon (3D) passes through.
+
+    It is shortened and moved aside by a hair, so that one along mesh lines breaks a single row of
+    cells, and none beyond its tips.
+    """
+    normal = _unit_normal(corners)
+    hair = lookup.tolerance
+    inward = corners.mean(axis=0) - corners
+    shrunk = corners + 2 * hair * inward / np.linalg.norm(inward, axis=1, keepdims=True)
+    for side in (1, -1):
+        cut = np.concatenate(
+            [
+                _overlapping(lookup.mesh.points[block.nodes], shrunk + side * hair * normal, normal)
+                for block in lookup.mesh.blocks
+            ]
+        )
+        if cut.any():
+            return cut
+    raise InputError(f"the crack from {describe_point(corners[0])} cuts no cell: check its units")
+
+
+def _unit_normal(corners: Floats) -> Floats:
+    """The normal, pointing the same way whichever end the corners start from."""
+    edges = np.roll(corners, -1, axis=0) - corners
+    if corners.shape[1] == 2:
+        normal = np.array([-edges[0, 1], edges[0, 0]])
+        if not normal.any():
+            raise InputError(f"the point {describe_point(corners[0])} is given twice in a row")
+    else:
+        turns = np.cross(edges, np.roll(edges, -1, axis=0))
+        normal = turns.sum(axis=0)
+        warp = np.ptp(corners @ normal) / (np.linalg.norm(normal) * np.abs(edges).max() or 1)
+        if not normal.any() or (turns @ normal).min() < 0 or warp > _FLATNESS:
+            raise InputError("in 3D a crack is a flat, convex polygon: give its corners in order")
+    unit: Floats = normal / np.linalg.norm(normal) * np.sign(normal[np.abs(normal).argmax()])
+    return unit
+
+
+def _overlapping(cells: Floats, corners: Floats, normal: Floats) -> Mask:
+    """Which cells (cells, nodes, dimension) no axis separates from the crack."""
+    dimension = corners.shape[1]
+    overlapping = np.ones(len(cells), dtype=bool)
+    for axis in [normal, *np.eye(dimension)]:
+        overlapping &= _overlap_along(cells @ axis, (corners @ axis)[None])
+    near = cells[overlapping]
+    pairs = list(combinations(range(cells.shape[1]), 2))
+    if dimension == 2:
+        axes = [(near[:, j] - near[:, i])[:, ::-1] * np.array([1, -1]) for i, j in pairs]
+    else:
+        sides = np.roll(corners, -1, axis=0) - corners
+        axes = [np.cross(near[:, j] - near[:, i], side) for i, j in pairs for side in sides]
+        axes += [
+            np.cross(near[:, j] - near[:, i], near[:, k] - near[:, i])
+            for i, j, k in combinations(range(cells.shape[1]), 3)
+        ]
+    cut = np.ones(len(near), dtype=bool)
+    for axis in axes:
+        cut &= _overlap_along(np.einsum("cnd,cd->cn", near, axis), axis @ corners.T)
+    overlapping[overlapping] = cut
+    return overlapping
+
+
+def _overlap_along(cell: Floats, crack: Floats) -> Mask:
+    """Whether the ranges of the rows meet."""
+    meet: Mask = (cell.max(axis=1) >= crack.min(axis=1)) & (cell.min(axis=1) <= crack.max(axis=1))
+    return meet

@@ -1,0 +1,150 @@
+"""The [material] table: elastic constants, their orientation, and toughness."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, model_validator
+
+from pyorch._arrays import Floats
+from pyorch._case.tables import Number, Table, as_number
+from pyorch._case.values import NumberOrField, Selector, Value
+from pyorch._elasticity import Stiffness, axes_from_angle, axes_from_dip, check_axes
+from pyorch._errors import InputError
+
+FieldLookup = Callable[[str, tuple[int, ...]], Floats]
+"""From a field's name and the numbers of components that will do, its values on some cells."""
+
+_SYMMETRIES: dict[tuple[str, ...], Callable[..., Stiffness]] = {
+    ("E", "nu"): Stiffness.isotropic,
+    ("C11", "C12", "C44"): Stiffness.cubic,
+    ("E1", "E2", "nu12", "nu13", "G12"): Stiffness.transversely_isotropic,
+    ("E1", "E2", "E3", "nu12", "nu23", "nu13", "G12", "G23", "G13"): Stiffness.orthotropic,
+    ("voigt",): Stiffness.from_voigt,
+}
+_CONSTANTS = tuple(dict.fromkeys(name for names in _SYMMETRIES for name in names))
+_SETS = "; or ".join(", ".join(names) for names in _SYMMETRIES)
+
+
+def _no_fields(name: str, sizes: tuple[int, ...]) -> Floats:
+    raise InputError(f"a number is needed, not {name!r}: there is no mesh to take a field from")
+
+
+def _axes(value: Any) -> list[list[float]] | str:
+    if isinstance(value, str):
+        return value
+    if np.array(value, dtype=object).shape not in [(2, 2), (3, 3)]:
+        raise ValueError("needs three rows of three numbers, the material axes 1, 2 and 3")
+    return [[as_number(entry) for entry in row] for row in value]
+
+
+def resolve(value: float | str, field: FieldLookup) -> float | Floats:
+    return field(value, (1,)) if isinstance(value, str) else value
+
+
+class ElasticMaterial(Table):
+    """One set of elastic constants, and at most one way to orient it."""
+
+    E: NumberOrField | None = None
+    nu: NumberOrField | None = None
+    C11: NumberOrField | None = None
+    C12: NumberOrField | None = None
+    C44: NumberOrField | None = None
+    E1: NumberOrField | None = None
+    E2: NumberOrField | None = None
+    E3: NumberOrField | None = None
+    nu12: NumberOrField | None = None
+    nu23: NumberOrField | None = None
+    nu13: NumberOrField | None = None
+    G12: NumberOrField | None = None
+    G23: NumberOrField | None = None
+    G13: NumberOrField | None = None
+    voigt: list[list[Number]] | None = None
+
+    angle: NumberOrField | None = None
+    axes: Annotated[list[list[float]] | str, BeforeValidator(_axes)] | None = None
+    dip: NumberOrField | None = None
+    dip_direction: NumberOrField | None = None
+
+    @model_validator(mode="after")
+    def _check_elasticity(self) -> Self:
+        constants = self.constants()
+        if constants and not any(isinstance(value, str) for value in constants.values()):
+            self.stiffness()
+        if (self.dip is None) != (self.dip_direction is None):
+            raise ValueError("dip and dip_direction go together: give both")
+        if sum(way is not None for way in (self.angle, self.axes, self.dip)) > 1:
+            raise ValueError("give only one of angle, axes, and dip with dip_direction")
+        return self
+
+    def constants(self) -> dict[str, Any]:
+        """The elastic constants that are given: none, or a whole set in its constructor's order."""
+        given = [name for name in _CONSTANTS if getattr(self, name) is not None]
+        if not given:
+            return {}
+        nearest = min(_SYMMETRIES, key=lambda names: (len(set(given) - set(names)), len(names)))
+        missing = [name for name in nearest if name not in given]
+        extra = [name for name in given if name not in nearest]
+        if missing or extra:
+            mend = f"remove {', '.join(extra)}" if extra else f"add {', '.join(missing)}"
+            raise InputError(f"the elastic constants are not one set: {mend}. The sets: {_SETS}")
+        return {name: getattr(self, name) for name in nearest}
+
+    def stiffness(self) -> Stiffness:
+        """The stiffness in the material frame, where every constant is a number."""
+        return self.stiffnesses(_no_fields)[0][0]
+
+    def stiffnesses(self, field: FieldLookup) -> tuple[list[Stiffness], Any]:
+        """The distinct stiffnesses, and which one each cell has: (cells,), or 0 for all."""
+        constants = self.constants()
+        if not constants:
+            raise InputError(f"the elastic constants are missing: give {_SETS}")
+        build = _SYMMETRIES[tuple(constants)]
+        if not any(isinstance(value, str) for value in constants.values()):
+            return [build(*constants.values())], 0
+        columns = np.broadcast_arrays(*(resolve(value, field) for value in constants.values()))
+        rows, which = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
+        return [build(*row) for row in rows.tolist()], which.ravel()
+
+    def material_axes(self, field: FieldLookup = _no_fields) -> Floats:
+        """Rotations (3, 3), or (cells, 3, 3), whose columns are the material axes."""
+        if self.dip is not None and self.dip_direction is not None:
+            return axes_from_dip(resolve(self.dip, field), resolve(self.dip_direction, field))
+        if self.axes is None:
+            return axes_from_angle(resolve(self.angle or 0.0, field))
+        rows = field(self.axes, (4, 9)) if isinstance(self.axes, str) else np.ravel(self.axes)
+        size = 2 if rows.shape[-1] == 4 else 3
+        axes = np.tile(np.eye(3), (*rows.shape[:-1], 1, 1))
+        axes[..., :size, :size] = rows.reshape(*rows.shape[:-1], size, size).swapaxes(-1, -2)
+        axes = check_axes(axes)
+        # Left-handed axes turn every tensor of even order as their negatives do.
+        rotation: Floats = axes * np.sign(np.linalg.det(axes))[..., None, None]
+        return rotation
+
+
+class Material(ElasticMaterial):
+    """A material of a case, and the cells that it fills."""
+
+    on: Selector | None = None
+    Gc: NumberOrField | None = None
+    Gc_along: NumberOrField | None = None
+    Gc_across: NumberOrField | None = None
+    body_force: list[Value] | None = None
+    behaviour: str | None = None
+    properties: dict[str, NumberOrField] | None = None
+
+    @model_validator(mode="after")
+    def _check_material(self) -> Self:
+        names = ["Gc", "Gc_along", "Gc_across"]
+        given = {name: value for name in names if (value := getattr(self, name)) is not None}
+        if list(given) not in (names[:1], names[1:]):
+            raise ValueError("give the toughness either as Gc, or as Gc_along and Gc_across")
+        for name, value in given.items():
+            if not isinstance(value, str) and value <= 0:
+                raise ValueError(f"{name} must be positive, not {value:g}")
+        if self.behaviour is None:
+            if self.properties is not None:
+                raise ValueError("properties are for a behaviour of your own: name it in behaviour")
+            if not self.constants():
+                raise ValueError(f"the elastic constants are missing: give {_SETS}")
+        return self

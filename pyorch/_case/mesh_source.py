@@ -1,0 +1,77 @@
+"""The [mesh] table: a file, or a shape to generate."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, InstanceOf, model_validator
+
+from pyorch._case.tables import Count, Number, Positive, Table, as_number
+from pyorch._mesh import Mesh, box, extrude, notched_plate, read_mesh
+
+
+def _zone(value: Any) -> str | list[list[float]]:
+    if isinstance(value, str):
+        return value
+    if np.array(value, dtype=object).shape[1:] != (2,):
+        raise ValueError('needs "tension", "shear", "all", or the corners [[x, y], ...] of a zone')
+    return [[as_number(coordinate) for coordinate in corner] for corner in value]
+
+
+class NotchedPlate(Table):
+    size: Positive
+    h: Positive
+    coarse_h: Positive | None = None
+    refine: Annotated[str | list[list[float]], BeforeValidator(_zone)] = "tension"
+    structured: bool = False
+    cells: Literal["triangle", "quad"] = "triangle"
+
+
+class Box(Table):
+    size: list[Positive]
+    cells: list[Count]
+    kind: Literal["triangle", "quad", "tetra", "hexahedron"] | None = None
+
+
+class Extrusion(Table):
+    thickness: Positive
+    layers: Count
+
+
+class MeshSource(Table):
+    file: str | None = None
+    parameters: dict[str, Number] | None = None
+    notched_plate: NotchedPlate | None = None
+    box: Box | None = None
+    extrude: Extrusion | None = None
+    in_memory: InstanceOf[Mesh] | None = Field(default=None, exclude=True, repr=False)
+    """From Python, a Mesh may stand in place of the table."""
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        return {"in_memory": data} if isinstance(data, Mesh) else data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        sources = (self.file, self.notched_plate, self.box, self.in_memory)
+        if sum(source is not None for source in sources) != 1:
+            raise ValueError(
+                "give exactly one of file, notched_plate and box. To replace one by another from "
+                """the command line, set the whole table: --set 'mesh={file="plate.msh"}'"""
+            )
+        if self.parameters is not None and self.file is None:
+            raise ValueError("parameters are for a .geo file")
+        return self
+
+    def build(self) -> Mesh:
+        if self.in_memory is not None:
+            mesh = self.in_memory
+        elif self.file is not None:
+            mesh = read_mesh(self.file, self.parameters)
+        elif self.notched_plate is not None:
+            mesh = notched_plate(**self.notched_plate.model_dump())
+        else:
+            assert self.box is not None
+            mesh = box(self.box.size, self.box.cells, self.box.kind)
+        if self.extrude is not None:
+            mesh = extrude(mesh, self.extrude.thickness, self.extrude.layers)
+        return mesh

@@ -1,0 +1,161 @@
+"""Resolving the materials on the cells: behaviours, properties, axes and toughness."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._behaviour import behaviour_name, load_behaviour
+from pyorch._behaviour.interface import Hypothesis
+from pyorch._case.material import FieldLookup, Material, resolve
+from pyorch._case.model import Region
+from pyorch._case.schema import Case, material_key
+from pyorch._case.select import MeshLookup, describe_point
+from pyorch._case.tables import blame
+from pyorch._elasticity import kelvin_rotation
+from pyorch._elasticity.kelvin import MATRIX_WEIGHTS
+from pyorch._errors import InputError
+from pyorch._text import choose
+
+Properties = dict[str, float | Floats]
+_VOIGT_IN_KELVIN = (0, 1, 2, 5, 4, 3)
+
+
+def assign_cells(case: Case, lookup: MeshLookup) -> list[Indices]:
+    """The cells of each material. The one without `on` takes those that are left."""
+    owner = np.full(lookup.mesh.cell_count, -1)
+    for index, material in enumerate(case.material):
+        if material.on is not None:
+            with blame(f"{material_key(case, index)}.on"):
+                cells = lookup.cells(material.on)
+                if (other := owner[cells].max()) >= 0:
+                    raise InputError(
+                        f"{np.sum(owner[cells] == other)} of these cells have material.{other} "
+                        "too: leave `on` out of one material, which then takes the rest"
+                    )
+            owner[cells] = index
+    left = owner < 0
+    for index, material in enumerate(case.material):
+        if material.on is None:
+            if not left.any():
+                raise InputError(f"material.{index}: the others leave it no cell: remove it")
+            owner[left] = index
+    if owner.min() < 0:
+        groups = [name for name, cells in lookup.mesh.cell_groups.items() if left[cells].any()]
+        place = describe_point(lookup.cell_means(lookup.mesh.points)[left][0])
+        raise InputError(
+            f"material: {left.sum()} cells have none, as at {place}"
+            + (f", in the group {', '.join(map(repr, groups))}" if groups else "")
+            + ": add a [[material]] for them"
+        )
+    return [np.flatnonzero(owner == index) for index in range(len(case.material))]
+
+
+def build_region(
+    case: Case,
+    index: int,
+    cells: Indices,
+    lookup: MeshLookup,
+    library: Path,
+    hypothesis: Hypothesis,
+) -> Region:
+    material = case.material[index]
+    field = partial(lookup.cell_field, cells)
+    axes = material.material_axes(field)
+    leaves_plane = lookup.mesh.dimension == 2 and not np.allclose(
+        axes[..., 2], (0, 0, 1), rtol=0, atol=1e-12
+    )
+    properties: Properties = {"ResidualStiffness": case.model.residual_stiffness}
+    anisotropic = False
+    if material.constants():
+        anisotropic, elastic = _elastic_properties(material, field, axes if leaves_plane else None)
+        properties |= elastic
+    name = material.behaviour or behaviour_name(case.model.split, anisotropic)
+    if material.behaviour is not None or case.model.library is not None:
+        behaviour = load_behaviour(library, name, hypothesis, case.solver.driver)
+        if "Damage" not in behaviour.material_properties or (
+            "CrackDrivingEnergy" not in behaviour.state_variables
+        ):
+            raise InputError(
+                f"{name} needs a material property Damage and a state variable CrackDrivingEnergy; "
+                f"it has {', '.join([*behaviour.material_properties, *behaviour.state_variables])}"
+            )
+        if leaves_plane and behaviour.orthotropic and not anisotropic:
+            raise InputError(f"in 2D the axes of {name} can turn about z only: use angle")
+        needed = [key for key in behaviour.material_properties if key != "Damage"]
+        name, properties = behaviour.name, _own_properties(material, field, needed, properties)
+    label = material.on.group[0] if material.on and material.on.group else material_key(case, index)
+    return Region(str(label), cells, name, properties, np.eye(3) if leaves_plane else axes)
+
+
+def _elastic_properties(
+    material: Material, field: FieldLookup, folded_axes: Floats | None
+) -> tuple[bool, Properties]:
+    """Whether an Anisotropic behaviour is needed, and its constants, turned by `folded_axes`."""
+    stiffnesses, which = material.stiffnesses(field)
+    if folded_axes is None:
+        # Only `voigt` can be anisotropic, and that is one stiffness.
+        kinds, sets = zip(*(each.behaviour_properties() for each in stiffnesses), strict=True)
+        columns = {name: np.array([values[name] for values in sets])[which] for name in sets[0]}
+        anisotropic = kinds[0]
+    else:
+        rotation = kelvin_rotation(folded_axes)
+        kelvin = np.array([each.kelvin for each in stiffnesses])[which]
+        turned = rotation @ kelvin @ rotation.swapaxes(-1, -2) / MATRIX_WEIGHTS
+        columns = {
+            f"C{i + 1}{j + 1}": turned[..., _VOIGT_IN_KELVIN[i], _VOIGT_IN_KELVIN[j]].copy()
+            for i in range(6)
+            for j in range(i, 6)
+        }
+        anisotropic = True
+    return anisotropic, {
+        name: values if np.ptp(values) else float(values.flat[0])
+        for name, values in columns.items()
+    }
+
+
+def _own_properties(
+    material: Material, field: FieldLookup, needed: list[str], known: Properties
+) -> Properties:
+    """The `properties` table, on top of what the rest of the case says."""
+    if material.E is not None and material.nu is not None:
+        known = known | {
+            "YoungModulus": resolve(material.E, field),
+            "PoissonRatio": resolve(material.nu, field),
+        }
+    properties = {name: known[name] for name in needed if name in known}
+    with blame("properties"):
+        if material.constants() and not properties.keys() - {"ResidualStiffness"}:
+            raise InputError(
+                f"the behaviour takes none of the elastic constants given, but {', '.join(needed)}"
+            )
+        for name, value in (material.properties or {}).items():
+            properties[choose(name, needed, "material property")] = resolve(value, field)
+        if missing := [name for name in needed if name not in properties]:
+            raise InputError(f"the behaviour also needs {', '.join(missing)}")
+    return properties
+
+
+def toughness_of(
+    material: Material, cells: Indices, lookup: MeshLookup
+) -> tuple[float | Floats, Floats | None]:
+    """Gc, and the structural tensor A (..., dimension, dimension) unless it is the identity.
+
+    A crack with unit normal m has the toughness Gc sqrt(m·Am). With n the bedding's normal and Gc
+    the smaller of the two inputs, A = (Gc_across / Gc)² (I − nn) + (Gc_along / Gc)² nn.
+    """
+    field = partial(lookup.cell_field, cells)
+    given = (material.Gc, material.Gc_along, material.Gc_across)
+    values = [np.asarray(resolve(value, field)) for value in given if value is not None]
+    along, across = values[0], values[-1]
+    toughness: Floats = np.minimum(along, across)
+    if toughness.min() <= 0:
+        raise InputError(f"the toughness must be positive, but falls to {toughness.min():g}")
+    if np.all(along == across):
+        return toughness, None
+    dimension = lookup.mesh.dimension
+    normal = material.material_axes(field)[..., :dimension, 1]
+    projector = normal[..., :, None] * normal[..., None, :]
+    on_normal, off_normal = (((each / toughness) ** 2)[..., None, None] for each in values)
+    return toughness, off_normal * (np.eye(dimension) - projector) + on_normal * projector

@@ -1,0 +1,119 @@
+"""A case as its file gives it: checked in itself, but not yet against its mesh."""
+
+from decimal import Decimal
+from typing import Annotated, Any, Literal, Self
+
+import tomli_w
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+
+from pyorch._case.loading import Loading, Output
+from pyorch._case.material import Material
+from pyorch._case.mesh_source import MeshSource
+from pyorch._case.model import SolverSettings
+from pyorch._case.tables import Count, Integer, Number, Positive, Table, as_list
+from pyorch._case.values import Selector, Value
+
+Damage = Annotated[Number, Field(ge=0, le=1)]
+
+
+class FractureModel(Table):
+    split: Literal["no-tension", "vol-dev", "none"] = "no-tension"
+    crack: Literal["AT1", "AT2"] = "AT2"
+    length: Positive
+    hypothesis: Literal["plane-strain", "plane-stress", "axisymmetric", "3d"] | None = None
+    irreversibility: Literal["bound", "history", "threshold"] = "bound"
+    irreversible_threshold: Damage = 0.95
+    broken_threshold: Annotated[Number, Field(gt=0, le=1)] | None = None
+    residual_stiffness: Annotated[Number, Field(ge=0, lt=1)] = 1e-8
+    library: str | None = None
+
+
+class Boundary(Table):
+    on: Selector
+    name: str | None = None
+    ux: Value | None = None
+    uy: Value | None = None
+    uz: Value | None = None
+    traction: list[Value] | None = None
+    pressure: Value | None = None
+    damage: Damage | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        conditions = (self.ux, self.uy, self.uz, self.traction, self.pressure, self.damage)
+        if all(condition is None for condition in conditions):
+            raise ValueError("it sets nothing: add ux, uy, uz, traction, pressure or damage")
+        return self
+
+
+class InitialCrack(Table):
+    points: Annotated[list[list[Number]], Field(min_length=2)] | None = None
+    on: Selector | None = None
+    field: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(way is not None for way in (self.points, self.on, self.field)) != 1:
+            raise ValueError("give exactly one of points, on and field")
+        return self
+
+
+class Solver(Table):
+    engine: Literal["builtin", "ogs"] = SolverSettings.engine
+    driver: Literal["embedded", "mgis"] = SolverSettings.driver
+    method: Literal["accelerated", "plain"] = SolverSettings.method
+    linear: Literal["auto", "cholesky", "multigrid"] = SolverSettings.linear
+    tolerance: Annotated[Number, Field(gt=0, lt=1)] = SolverSettings.tolerance
+    max_iterations: Count = SolverSettings.max_iterations
+    max_cuts: Annotated[Integer, Field(ge=0, le=20)] = SolverSettings.max_cuts
+    threads: Annotated[Count, Field(le=1024)] | None = SolverSettings.threads
+
+
+class Case(Table):
+    """A checked case, with the tables of its file as attributes. Make one with `load_case`."""
+
+    name: str = "case"
+    mesh: MeshSource
+    material: Annotated[list[Material], BeforeValidator(as_list), Field(min_length=1)]
+    model: FractureModel
+    boundary: Annotated[list[Boundary], BeforeValidator(as_list), Field(min_length=1)]
+    initial_crack: Annotated[list[InitialCrack], BeforeValidator(as_list)] = Field(default=[])
+    loading: Loading
+    solver: Solver = Field(default_factory=Solver)
+    output: Output = Field(default_factory=Output)
+
+    _origin: str = PrivateAttr(default="case")
+    """The file or bundled name, for messages."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(material.on is None for material in self.material) > 1:
+            raise ValueError("material: all but one of the materials need `on`, to place them")
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case with its defaults filled in, in the form that `load_case` takes."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        if self.mesh.in_memory is not None:
+            data["mesh"]["in_memory"] = self.mesh.in_memory
+        return {key: value for key, value in data.items() if value not in ([], {})}
+
+
+def material_key(case: Case, index: int) -> str:
+    return "material" if len(case.material) == 1 else f"material.{index}"
+
+
+def case_text(case: Case, mesh_file: str) -> str:
+    """The case as TOML, with its mesh taken from `mesh_file`."""
+    return tomli_w.dumps(_with_exponents(case.to_dict() | {"mesh": {"file": mesh_file}}))
+
+
+def _with_exponents(value: Any) -> Any:
+    """Have 210e9 written as 2.1e+11, not with its zeros to count."""
+    if isinstance(value, dict):
+        return {key: _with_exponents(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_exponents(item) for item in value]
+    if isinstance(value, float) and value and value % 10_000 == 0:
+        return Decimal(repr(value)).normalize()
+    return value

@@ -1,0 +1,106 @@
+"""Refusing a body that its constraints leave free to move.
+
+Cells that share a facet move as one rigid piece. Pieces that share only a node, or an edge in 3D,
+must agree there. The body is held if no motion of its pieces satisfies that and the constraints.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from pyorch._arrays import Floats, Indices, Mask
+from pyorch._case.select import describe_point
+from pyorch._case.values import AXES
+from pyorch._errors import InputError
+from pyorch._mesh.mesh import Mesh
+from pyorch._mesh.topology import all_facets, first_alike
+
+_MAX_HINGED_PIECES = 50
+"""A part with more pieces is checked as one, to keep the dense matrix small."""
+_SHORTEST_LEVER = 1e-6
+
+
+def check_supports(mesh: Mesh, fixed_dofs: Indices, axisymmetric: bool) -> None:
+    members = _pieces(mesh)
+    count, part_of_piece = connected_components(members @ members.T, directed=False)
+    fixed = np.zeros(mesh.points.shape, dtype=bool)
+    fixed.flat[fixed_dofs] = True
+    for part in range(count):
+        rows = members[part_of_piece == part]
+        nodes = np.unique(rows.indices)
+        groups = np.split(rows.indices, rows.indptr[1:-1])
+        groups = groups if len(groups) <= _MAX_HINGED_PIECES else [nodes]
+        local = [np.searchsorted(nodes, group) for group in groups]
+        freedom = _freedom(mesh.points[nodes], fixed[nodes], local, axisymmetric)
+        if freedom is None:
+            continue
+        if count == 1:
+            raise InputError(f"boundary: the body is free to {freedom}")
+        raise InputError(
+            f"boundary: the mesh has {count} separate parts, and the one around "
+            f"{describe_point(mesh.points[nodes].mean(axis=0))} is free to {freedom}. If the "
+            "parts should be joined, merge their nodes in the mesher"
+        )
+
+
+def _pieces(mesh: Mesh) -> sparse.csr_array:
+    """(pieces, nodes): the nodes of each set of cells of one kind that hang together by facets."""
+    members = []
+    for block in mesh.blocks:
+        (facets,) = all_facets([block])
+        count, size = block.nodes.shape
+        cell = np.arange(count).repeat(len(facets.nodes) // count)
+        links = (np.ones(len(cell), bool), (cell, cell[first_alike(facets.nodes)]))
+        pieces, piece = connected_components(sparse.csr_array(links, shape=(count, count)), False)
+        entries = (np.ones(count * size, bool), (piece.repeat(size), block.nodes.ravel()))
+        members.append(sparse.csr_array(entries, shape=(pieces, mesh.node_count)))
+    return sparse.vstack(members, format="csr")
+
+
+def _freedom(points: Floats, fixed: Mask, pieces: list[Indices], axisymmetric: bool) -> str | None:
+    """How a connected part can move, and the mend; None if it cannot."""
+    for axis in [1] if axisymmetric else range(points.shape[1]):
+        if not fixed[:, axis].any():
+            return f"move along {AXES[axis]}: fix u{AXES[axis]} on a [[boundary]]"
+    if axisymmetric:  # any other motion stretches the hoops
+        return None
+    modes = _rigid_modes((points - points.mean(axis=0)) / np.ptp(points, axis=0).max())
+    if _has_null_space(modes[fixed]):
+        return "rotate: fix a displacement at one more place, across the line to the others"
+    if len(pieces) == 1:
+        return None
+
+    size = modes.shape[-1]
+    first = np.full(len(points), -1)
+    equations, hinges = [], []
+    for index, nodes in enumerate(pieces):
+        held = np.zeros((fixed[nodes].sum(), len(pieces), size))
+        held[:, index] = modes[nodes][fixed[nodes]]
+        shared = nodes[first[nodes] >= 0]
+        joints = np.zeros((len(shared), points.shape[1], len(pieces), size))
+        joints[:, :, index] = modes[shared]
+        joints[np.arange(len(shared)), :, first[shared]] = -modes[shared]
+        first[nodes] = index
+        equations += [rows.reshape(-1, len(pieces) * size) for rows in (held, joints)]
+        hinges += list(shared)
+    if _has_null_space(np.vstack(equations)):
+        return (
+            f"swing, since some of it hangs only on a hinge, such as the node at "
+            f"{describe_point(points[hinges[0]])}: hold that piece too, or mend the mesh"
+        )
+    return None
+
+
+def _rigid_modes(points: Floats) -> Floats:
+    """(nodes, dimension, 3 or 6): the translations, then the rotations."""
+    count, dimension = points.shape
+    if dimension == 2:
+        rotations = (points[:, ::-1] * np.array([-1, 1]))[:, :, None]
+    else:
+        rotations = np.cross(np.eye(3), points[:, None]).swapaxes(1, 2)
+    return np.concatenate([np.tile(np.eye(dimension), (count, 1, 1)), rotations], axis=-1)
+
+
+def _has_null_space(equations: Floats) -> bool:
+    singular = np.linalg.svd(equations, compute_uv=False)
+    return len(singular) < equations.shape[1] or bool(singular[-1] < _SHORTEST_LEVER)

@@ -1,0 +1,118 @@
+"""The small tables that recur in a case: where something acts, and how much."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from numbers import Integral
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
+
+from pyorch._case.tables import Integer, Number, Table, as_number
+
+AXES = "xyz"
+
+
+def _number_or_field(value: Any) -> float | str:
+    return value if isinstance(value, str) else as_number(value)
+
+
+def _coordinate(value: Any) -> float | list[float]:
+    if not isinstance(value, list | tuple):
+        return as_number(value)
+    if len(value) != 2 or as_number(value[0]) > as_number(value[1]):
+        raise ValueError(f"a range is [lowest, highest], not {value}")
+    return [float(end) for end in value]
+
+
+def _groups(value: Any) -> list[str | int]:
+    groups = list(value) if isinstance(value, list | tuple) else [value]
+    if not groups or not all(
+        isinstance(group, str | Integral) and not isinstance(group, bool) for group in groups
+    ):
+        raise ValueError(f'needs a group such as "top", or a table such as {{ y = 0 }}: {value!r}')
+    return groups
+
+
+NumberOrField = Annotated[float | str, BeforeValidator(_number_or_field)]
+"""A number, or the name of a cell field of the mesh."""
+Coordinate = Annotated[float | list[float], BeforeValidator(_coordinate)]
+
+
+class Selector(Table):
+    """The value of `on`: what lies in one of the groups, and within every coordinate given."""
+
+    group: Annotated[list[str | int], BeforeValidator(_groups)] | None = None
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    z: Coordinate | None = None
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping | cls) else {"group": _groups(data)}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.group is None and not self.ranges():
+            raise ValueError("needs a group, or one of x, y and z")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _shorten(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        if self.group is None or self.ranges():
+            return serialise(self)
+        return self.group[0] if len(self.group) == 1 else self.group
+
+    def ranges(self) -> dict[int, tuple[float, float]]:
+        """The lowest and highest coordinate, for each axis that is limited."""
+        return {
+            axis: (limit[0], limit[1]) if isinstance(limit, list) else (limit, limit)
+            for axis, limit in enumerate([self.x, self.y, self.z])
+            if limit is not None
+        }
+
+
+class Value(Table):
+    """A displacement or a force: field × (value × curve(load) + `load` × load)."""
+
+    value: Number | None = None
+    load: Number | None = None
+    curve: Annotated[list[tuple[Number, Number]], Field(min_length=1)] | None = None
+    field: str | None = None
+    component: Annotated[Integer, Field(ge=0)] | None = None
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if isinstance(data, Mapping | cls):
+            return data
+        if not isinstance(data, str):
+            return {"value": as_number(data)}
+        if data.lower() == "load":
+            return {"load": 1.0}
+        raise ValueError(
+            f'needs a number, "load", or a table such as {{ load = -1 }}, not {data!r}'
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if all(part is None for part in (self.value, self.load, self.curve, self.field)):
+            raise ValueError("needs one of value, load, curve and field")
+        if self.component is not None and self.field is None:
+            raise ValueError("component needs a field")
+        if any(later[0] <= earlier[0] for earlier, later in pairwise(self.curve or [])):
+            raise ValueError("a curve is [[load, factor], ...], and its loads must rise")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _shorten(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        if self.curve is None and self.field is None:
+            if self.load is None:
+                return self.value
+            if self.load == 1 and self.value is None:
+                return "load"
+        return serialise(self)
