@@ -1,0 +1,70 @@
+"""Phase-field fracture of anisotropic materials, with orthogonal energy splits."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pyorch._errors import InputError, PyorchError, RunError
+
+if TYPE_CHECKING:
+    from pyorch._analysis import CrackPath, EnergyReleaseRate, crack_path, energy_release_rate
+    from pyorch._case import Case, load_case
+    from pyorch._elasticity import Stiffness
+    from pyorch._mesh import Mesh, read_mesh
+    from pyorch._point import PointResults, run_point
+    from pyorch._report import write_report
+    from pyorch._results import Results, Snapshot, open_results
+    from pyorch._results.sweep import SweepResults, open_sweep
+    from pyorch._run import run
+    from pyorch._sweep import run_sweep
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "CrackPath",
+    "EnergyReleaseRate",
+    "InputError",
+    "Mesh",
+    "PointResults",
+    "PyorchError",
+    "Results",
+    "RunError",
+    "Snapshot",
+    "Stiffness",
+    "SweepResults",
+    "crack_path",
+    "energy_release_rate",
+    "load_case",
+    "open_results",
+    "open_sweep",
+    "read_mesh",
+    "run",
+    "run_point",
+    "run_sweep",
+    "write_report",
+]
+
+# Each name is imported when it is first used, so that the command line starts at once.
+_NAMES_BY_MODULE = {
+    "_analysis": ("CrackPath", "EnergyReleaseRate", "crack_path", "energy_release_rate"),
+    "_case": ("Case", "load_case"),
+    "_elasticity": ("Stiffness",),
+    "_mesh": ("Mesh", "read_mesh"),
+    "_point": ("PointResults", "run_point"),
+    "_report": ("write_report",),
+    "_results": ("Results", "Snapshot", "open_results"),
+    "_results.sweep": ("SweepResults", "open_sweep"),
+    "_run": ("run",),
+    "_sweep": ("run_sweep",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,68 @@
+"""The command line. Exit codes: 0 done, 1 a run that failed, 2 bad input, 130 interrupted."""
+
+import logging
+import signal
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from pyorch import __version__
+from pyorch._errors import InputError, PyorchError
+
+_COMMANDS = ("run", "new", "point", "sweep", "gtheta", "report", "export", "library", "doctor")
+
+app = typer.Typer(
+    help="Phase-field fracture of anisotropic materials. Start with: pyorch run tension-coarse",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name in _COMMANDS:
+    if find_spec(f"{__name__}.{_name}"):
+        app.command(_name)(import_module(f"{__name__}.{_name}").command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"pyorch {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+class _WarningPrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time: a progress bar replaces the stream, to print above itself.
+        print(f"{record.levelname.capitalize()}: {record.getMessage()}", file=sys.stderr)
+
+
+def main() -> None:
+    logging.getLogger("pyorch").addHandler(_WarningPrinter(logging.WARNING))
+    # A batch system ends a job with SIGTERM, which deserves the same tidy stop as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="pyorch")
+    except InputError as error:
+        _fail(str(error), 2)
+    except (PyorchError, OSError) as error:
+        _fail(str(error), 1)
+    except MemoryError:
+        _fail("out of memory: use a coarser mesh or a larger machine", 1)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(code)

@@ -1,0 +1,62 @@
+"""The arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+class Engine(StrEnum):
+    builtin = "builtin"
+    ogs = "ogs"
+
+
+class Driver(StrEnum):
+    embedded = "embedded"
+    mgis = "mgis"
+
+
+CaseArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE",
+        help="A case file, an OpenGeoSys .prj, or a bundled name: tension, shear, tension-coarse, "
+        "shear-coarse.",
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, as in material.angle=45. Repeatable."
+    ),
+]
+EngineOption = Annotated[
+    Engine | None, typer.Option("--engine", case_sensitive=False, help="Who solves the mechanics.")
+]
+LibraryOption = Annotated[
+    Path | None,
+    typer.Option("--library", metavar="PATH", help="A behaviour library other than the bundled."),
+]
+DriverOption = Annotated[
+    Driver | None, typer.Option("--driver", case_sensitive=False, help="Who calls the behaviours.")
+]
+
+
+def collect_overrides(
+    assignments: list[str] | None,
+    *,
+    engine: str | None = None,
+    library: Path | None = None,
+    driver: str | None = None,
+) -> dict[str, Any]:
+    """The case keys that --set, --engine, --library and --driver stand for."""
+    from pyorch._case.overrides import parse_assignments
+
+    flags = {
+        "solver.engine": engine,
+        "solver.driver": driver,
+        "model.library": library and library.expanduser().absolute(),
+    }
+    given = {key: str(value) for key, value in flags.items() if value is not None}
+    return parse_assignments(assignments or []) | given

@@ -1,0 +1,64 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pyorch._cli.options import (
+    CaseArgument,
+    DriverOption,
+    EngineOption,
+    LibraryOption,
+    SetOption,
+    collect_overrides,
+)
+
+
+def command(
+    case: CaseArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder; by default NAME-results."),
+    ] = None,
+    assignments: SetOption = None,
+    engine: EngineOption = None,
+    library: LibraryOption = None,
+    driver: DriverOption = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from where the folder's run stopped.")
+    ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the result that the folder holds.")
+    ] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Solve a case, and write its results folder."""
+    from pyorch._results.layout import OVERVIEW
+    from pyorch._run import run
+
+    overrides = collect_overrides(assignments, engine=engine, library=library, driver=driver)
+    try:
+        results = run(
+            case,
+            output,
+            overrides=overrides,
+            resume=resume,
+            overwrite=overwrite,
+            progress=not quiet,
+        )
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. The finished steps are kept: go on with --resume.", err=True)
+        raise
+    typer.echo(_outcome(results.summary))
+    typer.echo(f"Results     {results.directory}\nPicture     {results.directory / OVERVIEW}")
+
+
+def _outcome(summary: dict[str, Any]) -> str:
+    onset = "none: no new crack has formed"
+    if summary["onset_step"] is not None:
+        onset = f"at load {summary['onset_load']:.6g} (step {summary['onset_step']})"
+    return (
+        f"Completed   {summary['steps']} steps on {summary['cells']} cells, with "
+        f"{summary['iterations']} iterations in {summary['seconds']:.1f} s\n"
+        f"Peak force  {summary['peak_force']:.6g} at load {summary['peak_load']:.6g}\n"
+        f"Onset       {onset}"
+    )

@@ -1,0 +1,76 @@
+"""Writing files so that a crash leaves the old version or the new one, and locking a folder."""
+
+import fcntl
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from pyorch._errors import InputError
+
+PARTIAL_PREFIX = ".partial-"
+_LOCK_FILE = ".lock"
+_LOCK_ATTEMPTS = 5
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which replaces `path` once it is on disk."""
+    temporary = path.with_name(f"{PARTIAL_PREFIX}{os.getpid()}-{path.name}")
+    try:
+        yield temporary
+        with temporary.open("rb") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_path(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")
+
+
+class FolderLock:
+    """Sole use of a folder, made if need be. The system frees it however the process ends."""
+
+    def __init__(self, directory: Path) -> None:
+        self._directory = directory
+
+    def __enter__(self) -> Self:
+        try:
+            self._directory.mkdir(parents=True, exist_ok=True)
+            self._file = (self._directory / _LOCK_FILE).open("a")
+        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+            raise InputError(
+                f"cannot use {self._directory} as a results folder ({error.strerror}): "
+                "choose another"
+            ) from error
+        # `is_locked` holds the lock for an instant, so one refusal proves nothing.
+        for _ in range(_LOCK_ATTEMPTS):
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                time.sleep(0.05)
+            else:
+                return self
+        self._file.close()
+        raise InputError(
+            f"another run is writing to {self._directory}: wait for it, or choose another folder"
+        )
+
+    def __exit__(self, *exception: object) -> None:
+        # Closing alone would leave the lock with any child that was forked meanwhile.
+        fcntl.flock(self._file, fcntl.LOCK_UN)
+        self._file.close()
+
+
+def is_locked(directory: Path) -> bool:
+    try:
+        with (directory / _LOCK_FILE).open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False

@@ -1,0 +1,78 @@
+"""history.csv: a row for every load step, which a crash never leaves half written."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyorch._errors import InputError
+from pyorch._results.files import write_text
+from pyorch._results.records import Row
+from pyorch._text import read_text
+
+_COLUMNS = (
+    *("step", "load", "force", "elastic_energy", "surface_energy", "max_damage"),
+    *("iterations", "seconds"),
+)
+_WHOLE_NUMBERS = ("step", "iterations")
+
+History = dict[str, NDArray[Any]]
+
+
+def read_history(path: Path) -> History:
+    """The columns by name. A last line that was cut short is left out."""
+    lines = _whole_lines(path) or [",".join(_COLUMNS)]
+    names = next(csv.reader(lines[:1]))
+    try:
+        table = np.array([line.split(",") for line in lines[1:]], float).reshape(-1, len(names))
+    except ValueError as error:
+        raise InputError(f"{path} has been changed or damaged: {error}") from error
+    return {
+        name: column.astype(np.int64 if name in _WHOLE_NUMBERS else float)
+        for name, column in zip(names, table.T, strict=True)
+    }
+
+
+def _whole_lines(path: Path) -> list[str]:
+    return read_text(path, limit=2**32).split("\n")[:-1] if path.exists() else []
+
+
+class HistoryFile:
+    """Appends rows, after the first `kept_steps` that the file has."""
+
+    def __init__(self, path: Path, reactions: Sequence[str], kept_steps: int) -> None:
+        kept = _whole_lines(path)[1 : kept_steps + 1] if kept_steps else []
+        header = _line([*_COLUMNS, *reactions])
+        write_text(path, header + "".join(f"{line}\n" for line in kept))
+        self._reactions = reactions
+        self._file = path.open("ab", buffering=0)
+
+    def append(self, row: Row) -> None:
+        values = [
+            (int if name in _WHOLE_NUMBERS else float)(getattr(row, name)) for name in _COLUMNS
+        ]
+        line = _line([*values, *(float(row.reactions[name]) for name in self._reactions)]).encode()
+        end = self._file.tell()
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+        except OSError:
+            self._file.truncate(end)
+            raise
+
+    def sync(self) -> None:
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def _line(values: Iterable[object]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(values)
+    return text.getvalue()

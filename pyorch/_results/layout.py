@@ -1,0 +1,50 @@
+"""The files of a results folder."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pyorch._errors import InputError
+
+FORMAT_VERSION = 1
+
+SUMMARY = "summary.json"
+CASE = "case.toml"
+MESH = "mesh.vtu"
+HISTORY = "history.csv"
+COLLECTION = "fields.pvd"
+FIELDS = "fields"
+CHECKPOINT = "checkpoint.npz"
+OVERVIEW = "overview.png"
+WORK = "work"
+
+WRITTEN_BY_A_RUN = (CHECKPOINT, CASE, COLLECTION, HISTORY, FIELDS, MESH, WORK)
+DERIVED = (OVERVIEW,)
+"""What is made from the results, and goes stale when they change."""
+
+
+def field_file(directory: Path, step: int) -> Path:
+    return directory / FIELDS / f"step-{step:07d}.vtu"
+
+
+def stored_steps(directory: Path) -> list[int]:
+    numbers = (path.stem.removeprefix("step-") for path in directory.glob(f"{FIELDS}/step-*.vtu"))
+    return sorted(int(number) for number in numbers if number.isdecimal())
+
+
+def read_summary(directory: Path) -> dict[str, Any]:
+    path = directory / SUMMARY
+    if not path.is_file():
+        fault = f"has no {SUMMARY}" if directory.is_dir() else "is not a folder"
+        raise InputError(f"{directory} {fault}: name the folder that `pyorch run` wrote")
+    try:
+        summary: dict[str, Any] = json.loads(path.read_bytes())
+        is_newer = summary["format_version"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged, or was not written by pyorch") from error
+    if is_newer:
+        raise InputError(
+            f"{directory} has format {summary['format_version']}, and this pyorch reads up to "
+            f"{FORMAT_VERSION}: upgrade pyorch"
+        )
+    return summary

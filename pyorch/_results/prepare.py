@@ -1,0 +1,127 @@
+"""Deciding whether a run may use a folder, and from which step it starts."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyorch._case import Case
+from pyorch._case.model import Model
+from pyorch._errors import InputError
+from pyorch._mesh import Mesh
+from pyorch._results import layout
+from pyorch._results.checkpoint import read_checkpoint
+from pyorch._results.files import PARTIAL_PREFIX
+from pyorch._results.records import Checkpoint
+from pyorch._results.results import Results
+
+_FREE_ON_RESUME = ("name", "mesh", "loading", "output", "solver")
+
+
+def check_folder(directory: Path, *, reuse: bool) -> None:
+    """Refuse a folder in which a run would destroy something, unless `reuse` asks for that."""
+    if not (directory / layout.SUMMARY).exists():
+        ours = (*layout.WRITTEN_BY_A_RUN, *layout.DERIVED)
+        if clashes := [name for name in ours if (directory / name).exists()]:
+            raise InputError(
+                f"{directory} is not a results folder, and a run would replace its "
+                f"{', '.join(clashes)}: choose another folder"
+            )
+        return
+    summary = layout.read_summary(directory)
+    nothing_to_lose = summary["status"] == "failed" and summary["steps"] == 0
+    if not (reuse or nothing_to_lose):
+        raise InputError(
+            f"{directory} already holds a result: go on with --resume, replace it with "
+            "--overwrite, or choose another folder with -o"
+        )
+
+
+def resume_point(directory: Path, case: Case, model: Model) -> Checkpoint | None:
+    """The checkpoint to go on from, if the folder holds the same model; None to start afresh."""
+    if not (directory / layout.CASE).exists():
+        return None
+    stored = Results(directory)
+    checkpoint = read_checkpoint(directory)
+    if checkpoint is None and stored.summary["steps"] == 0:
+        return None
+    if changes := list(_changes(stored, case, model, checkpoint.step if checkpoint else 0)):
+        raise InputError(
+            f"cannot resume {directory}, since the model has changed: {'; '.join(changes)}. Undo "
+            "that, or run into another folder"
+        )
+    if checkpoint is not None and stored.summary["steps"] < checkpoint.step:
+        raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost rows")
+    return checkpoint
+
+
+def library_digest(case: Case) -> str | None:
+    """A fingerprint of the user's own library, which may be rebuilt under the same name."""
+    if case.model.library is None:
+        return None
+    return hashlib.sha256(Path(case.model.library).read_bytes()).hexdigest()
+
+
+def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iterator[str]:
+    old, new = (
+        {key: value for key, value in each.to_dict().items() if key not in _FREE_ON_RESUME}
+        | {"solver": {"engine": each.solver.engine}}
+        for each in (stored.case, case)
+    )
+    for data in (old, new):
+        data["model"].pop("library", None)
+    yield from _differences(old, new, "")
+    if stored.summary.get("library_sha256") != library_digest(case):
+        yield "model.library is another build"
+    if not _same_mesh(stored.mesh, model.mesh):
+        yield "the mesh, its groups or its fields differ"
+    done = stored.case.loading.loads()[:steps_done]
+    if len(model.loads) < len(done) or not np.allclose(
+        done, model.loads[:steps_done], rtol=0, atol=1e-12 * np.abs(done).max(initial=0)
+    ):
+        yield f"loading.steps may go further, but must start with the {steps_done} steps done"
+
+
+def _differences(old: Any, new: Any, key: str) -> Iterator[str]:
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from _differences(*pair, key if len(old) == 1 else f"{key}.{index}")
+    elif isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif old != new:
+        yield f"{key} was {_shown(old)} and is now {_shown(new)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"a list of {len(value)}"
+    return "not set" if value is None else repr(value)
+
+
+def _same_mesh(old: Mesh, new: Mesh) -> bool:
+    def arrays(mesh: Mesh) -> dict[object, Any]:
+        found: dict[object, Any] = {"points": mesh.points}
+        found |= {index: block.nodes for index, block in enumerate(mesh.blocks)}
+        for kind in ("node_groups", "cell_groups", "point_data", "cell_data"):
+            found |= {(kind, name): values for name, values in getattr(mesh, kind).items()}
+        return found
+
+    before, after = arrays(old), arrays(new)
+    return before.keys() == after.keys() and all(
+        np.array_equal(np.ravel(before[key]), np.ravel(after[key]), equal_nan=True)
+        for key in before
+    )
+
+
+def remove(directory: Path, names: tuple[str, ...]) -> None:
+    """Delete what the names match, and what an earlier run left half written."""
+    for name in (*names, f"{PARTIAL_PREFIX}*", f"{layout.FIELDS}/{PARTIAL_PREFIX}*"):
+        for path in directory.glob(name):
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path)
+            else:
+                path.unlink()

@@ -1,0 +1,76 @@
+"""Reading a results folder."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pyorch._case import Case, build_model, load_case
+from pyorch._case.model import Model
+from pyorch._errors import InputError
+from pyorch._mesh import Mesh, read_mesh
+from pyorch._results import layout
+from pyorch._results.fields import read_fields
+from pyorch._results.files import is_locked
+from pyorch._results.history import History, read_history
+from pyorch._results.records import Snapshot
+from pyorch._results.summary import INCOMPLETE, Tally
+
+
+class Results:
+    """A results folder as it was when opened: finished, stopped or still being written."""
+
+    def __init__(self, directory: str | os.PathLike[str]) -> None:
+        self.directory = Path(directory).expanduser().absolute()
+        was_locked = is_locked(self.directory)
+        self.summary: dict[str, Any] = layout.read_summary(self.directory)
+        """summary.json. Its status is completed, failed, interrupted or running."""
+        self.history: History = read_history(self.directory / layout.HISTORY)
+        """The columns of history.csv."""
+        steps = len(self.history["step"])
+        self.saved_steps = [step for step in layout.stored_steps(self.directory) if step <= steps]
+        """The steps that have fields, rising."""
+        if self.summary["status"] == INCOMPLETE:
+            running = was_locked or is_locked(self.directory)
+            self.summary["status"] = "running" if running else "interrupted"
+            self.summary |= vars(Tally.of(self.history))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results {self.directory}: {self.summary['status']}, {self.summary['steps']} steps>"
+        )
+
+    @cached_property
+    def case(self) -> Case:
+        """The case as it was run, on the folder's own mesh."""
+        return load_case(self._stored(layout.CASE))
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return read_mesh(self._stored(layout.MESH))
+
+    def fields(self, step: int | None = None) -> Snapshot:
+        """The fields of a saved step; by default, of the last."""
+        if not self.saved_steps:
+            raise InputError(f"{self.directory} holds no fields yet")
+        step = self.saved_steps[-1] if step is None else step
+        if step not in self.saved_steps:
+            saved = ", ".join(map(str, self.saved_steps))
+            raise InputError(f"step {step} has no fields in {self.directory}; these have: {saved}")
+        load = float(self.history["load"][step - 1])
+        return read_fields(self.directory, self.mesh.dimension, step, load)
+
+    @cached_property
+    def model(self) -> Model:
+        """The discrete problem, for pyorch's own analyses. Its layout is not public."""
+        return build_model(load_case(self.case, {"mesh": self.mesh}))
+
+    def _stored(self, name: str) -> Path:
+        if not (self.directory / name).exists():
+            raise InputError(f"{self.directory} has no {name}: its run stopped before any step")
+        return self.directory / name
+
+
+def open_results(directory: str | os.PathLike[str]) -> Results:
+    """Open the folder that a run wrote, or is writing."""
+    return Results(directory)
