@@ -108,7 +108,7 @@ def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
     hint = ""
     if "\\" in code:
         hint = " Write paths with / or in 'single quotes'."
-    elif odd := [c for c in code if c in "“”„‘’−–\u00a0"]:  # noqa: RUF001
+    elif odd := [c for c in code if c in "“”„‘’−–\u00a0"]:
         hint = f" Replace the {unicodedata.name(odd[0]).lower()} by its plain form."
     elif "," in code and not set(code) & set("[{"):
         hint = " Numbers take a decimal point, and no thousands separator."

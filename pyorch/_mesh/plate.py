@@ -82,7 +82,7 @@ def _zone(refine: str | Sequence[Sequence[float]], size: float) -> Floats:
         return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
     if len(refine) < 3 or any(len(corner) != 2 for corner in refine):
         raise InputError("A polygon to refine needs three or more corners [x, y].")
-    corners = np.round(np.array(refine, dtype=float) / size, 10)
+    corners: Floats = np.round(np.array(refine, dtype=float) / size, 10)
     if not ((corners.min(axis=0) < 0.5) & (corners.max(axis=0) > -0.5)).all():
         raise InputError(f"The polygon to refine misses the plate, which spans ±{size / 2:g}.")
     return corners

@@ -85,7 +85,7 @@ def extrude(mesh: Mesh, thickness: float, layers: int) -> Mesh:
     def sweep(nodes: Indices, pattern: list[list[int]]) -> Indices:
         """Cells that `pattern` picks from a cell's nodes and the ones above them, in each layer."""
         layer = np.hstack([nodes, nodes + count])[:, pattern]
-        return (levels[:-1, None, None, None] + layer).reshape(-1, len(pattern[0]))
+        return np.reshape(levels[:-1, None, None, None] + layer, (-1, len(pattern[0])))
 
     if base.kind == "quad":
         block = CellBlock("hexahedron", sweep(base.nodes, [list(range(8))]))

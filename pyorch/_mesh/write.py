@@ -49,7 +49,7 @@ def write_vtu(
         *_section("CellData", cell_data, mesh.cell_count, names),
         b"</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
     ]
-    with open(path, "wb") as file:
+    with Path(path).open("wb") as file:
         file.writelines(parts)
 
 

@@ -34,18 +34,21 @@ def read(path: Path, parameters: Mapping[str, float] | None = None) -> RawMesh:
         if read_bytes(path).replace(b"\r\n", b"\n") != text.encode():
             script = Path(folder, "script.geo")
             script.write_text(_with_absolute_paths(text, path) + "\n", encoding="utf-8")
-        names = _constant_names(text)
-        given = {choose(name, names, "parameter"): x for name, x in (parameters or {}).items()}
+        given = {_constant(name, text): value for name, value in (parameters or {}).items()}
         output = Path(folder, "mesh.msh")
         _run_gmsh(script, output, given)
         return msh.read(output)
 
 
-def _constant_names(text: str) -> list[str]:
-    """What a parameter can set. gmsh silently lets a plain assignment overrule it."""
+def _constant(name: str, text: str) -> str:
+    """The script's name for a parameter. gmsh would let a plain assignment silently overrule it."""
     code = re.sub(r'"[^"]*"|//[^\n]*|/\*.*?\*/', "", text, flags=re.DOTALL)
     lists = re.findall(r"DefineConstant\s*\[(.*?)\]\s*;", code, flags=re.DOTALL)
-    return [*re.findall(r"(\w+)\s*=", " ".join(lists)), *re.findall(r"Exists\s*\(\s*(\w+)", code)]
+    names = re.findall(r"(\w+)\s*=", " ".join(lists)) + re.findall(r"Exists\s*\(\s*(\w+)", code)
+    try:
+        return choose(name, names, "parameter")
+    except InputError as error:
+        raise InputError(f"{error} Declare it as DefineConstant[ {name} = ... ];") from error
 
 
 def _with_absolute_paths(text: str, path: Path) -> str:

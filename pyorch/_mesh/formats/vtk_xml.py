@@ -27,7 +27,7 @@ class VtkXml:
             self._appended, self._appended_raw = data[start.end() :], b"raw" in start[1]
             data = data[: start.start()] + b"</VTKFile>"
         self.root = parse_xml(data)
-        self._order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
+        self._big_endian = self.root.get("byte_order") == "BigEndian"
         self._header = self._dtype(self.root.get("header_type", "UInt32"))
         self._compressor = self.root.get("compressor", "")
 
@@ -41,7 +41,7 @@ class VtkXml:
         }
 
     def _dtype(self, name: str) -> np.dtype[Any]:
-        return np.dtype(name.lower()).newbyteorder(self._order)
+        return np.dtype(name.lower()).newbyteorder(">" if self._big_endian else "<")
 
     def _array(self, element: Element) -> NDArray[Any]:
         dtype = self._dtype(element.attrib["type"])
