@@ -1,0 +1,180 @@
+"""The path of a crack in 2D, as a polyline."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pyorch._analysis.notches import Notch, cut_notches, damaged_notches
+from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
+from pyorch._analysis.steps import choose_step, named_steps, step_before_onset
+from pyorch._analysis.topology import cell_edges, find_boundary
+from pyorch._arrays import Floats, Mask
+from pyorch._errors import InputError
+from pyorch._mesh.mesh import Mesh
+from pyorch._results import Results
+from pyorch._results.records import ONSET_DAMAGE
+
+KINK_LENGTHS = 10
+"""The kink angle is taken over this many ℓ: the default outer radius of G-theta's ring."""
+
+
+@dataclass(frozen=True, eq=False)
+class CrackPath:
+    """The centre line of the main crack. Angles are in degrees, anticlockwise."""
+
+    points: Floats
+    """(n, 2), from where the crack began to its tip. A notch that has not grown gives its tip
+    alone, and a body with neither crack nor notch gives no point."""
+    notch_direction: float | None = None
+    """From the x axis; None if the crack did not begin at a slit, a sharp notch or initial damage."""
+    direction: float | None = None
+    """From the x axis, of the chord over the first `kink_distance`; None for too short a crack."""
+    kink_distance: float = 0.0
+    reaches_boundary: bool = False
+    """Whether the crack has broken through to the body's outer boundary, away from its start."""
+
+    @property
+    def length(self) -> float:
+        """The length of new crack, without the notch."""
+        return float(arc_lengths(self.points)[-1])
+
+    @property
+    def kink_angle(self) -> float | None:
+        """`direction` measured from the notch's own, or None where either is missing."""
+        if self.direction is None or self.notch_direction is None:
+            return None
+        return (self.direction - self.notch_direction + 180) % 360 - 180
+
+
+def crack_path(
+    results: Results, step: int | str | None = None, *, kink_distance: float | None = None
+) -> CrackPath:
+    """Trace the main crack of a 2D run at a saved step, by default the last.
+
+    The main crack is the longest that has grown from a notch, or else the longest of all. The
+    kink angle is taken over `kink_distance` (10 ℓ by default), or over all of a shorter crack.
+    """
+    tracer = CrackTracer.of_run(results)
+    damage = results.fields(choose_step(results, "last" if step is None else step)).damage
+    return tracer.trace(damage, kink_distance)
+
+
+class CrackTracer:
+    """Finds cracks in damage fields on one mesh. `nucleus` is where the body first broke."""
+
+    def __init__(
+        self, mesh: Mesh, length: float, initial_damage: Floats, nucleus: Floats | None = None
+    ) -> None:
+        if mesh.dimension != 2:
+            raise InputError(
+                "Crack paths and G-theta need a 2D run: in 3D a crack is a surface with a front. "
+                "Look at a contour of `damage` in ParaView instead."
+            )
+        self._mesh, self._length, self._nucleus = mesh, length, nucleus
+        self._initial_damage = initial_damage
+        self._edges = cell_edges(mesh)
+        self.boundary = find_boundary(mesh)
+
+    @classmethod
+    def of_run(cls, results: Results) -> "CrackTracer":
+        model = results.model
+        initial = model.initial_damage.copy()
+        np.maximum.at(initial, model.fixed_damage_nodes, model.fixed_damage)
+        nucleus = None
+        if "onset" in named_steps(results):
+            damage = results.fields(step_before_onset(results)).damage
+            nucleus = model.mesh.points[np.argmax(damage * (initial <= BAND_DAMAGE))]
+        return cls(model.mesh, model.length, initial, nucleus)
+
+    @cached_property
+    def notches(self) -> list[Notch]:
+        points = self._mesh.points
+        damaged = damaged_notches(
+            points, self._edges, self.boundary, self._initial_damage, self._length
+        )
+        # A slit that initial damage carries on has its tip at the end of that damage.
+        carried_on = KDTree(points[np.any([n.faces for n in damaged], axis=0)]) if damaged else None
+        return damaged + [
+            notch
+            for notch in cut_notches(self._mesh, self.boundary)
+            if carried_on is None or carried_on.query(notch.tip)[0] > self._length
+        ]
+
+    def trace(self, damage: Floats, kink_distance: float | None = None) -> CrackPath:
+        if kink_distance is None:
+            kink_distance = KINK_LENGTHS * self._length
+        if not 0 < kink_distance < np.inf:
+            raise InputError(f"The kink distance must be a positive length, not {kink_distance}.")
+        # Of notches that have not grown, the most damaged comes first.
+        notches = sorted(self.notches, key=lambda notch: -self._damage_ahead(notch, damage))
+        paths = [self._from_notch(notch, damage, kink_distance) for notch in notches]
+        if all(path.direction is None for path in paths):
+            paths += self._free_cracks(damage, kink_distance)
+        return max(paths, key=lambda path: path.length, default=CrackPath(np.empty((0, 2))))
+
+    def _distances(self, point: Floats) -> Floats:
+        return np.asarray(np.linalg.norm(self._mesh.points - point, axis=1))
+
+    def _damage_ahead(self, notch: Notch, damage: Floats) -> float:
+        return float(damage[np.argmin(self._distances(notch.tip + self._length * notch.direction))])
+
+    def _from_notch(self, notch: Notch, damage: Floats, kink_distance: float) -> CrackPath:
+        points, to_tip = self._mesh.points, self._distances(notch.tip)
+        # Damage also spreads along the notch's flanks, and that is no growth.
+        members = damage > BAND_DAMAGE
+        to_faces = KDTree(points[notch.faces]).query(points[members])[0]
+        members[members] = (to_faces > 2 * self._length) | (
+            to_tip[members] < to_faces + self._length
+        )
+        band = Band(points, self._edges, damage, members, self._length)
+        ahead = _degrees(notch.direction)
+        starts = members & (to_tip < 3 * band.width)
+        if not starts.any():
+            return CrackPath(notch.tip[None].copy(), ahead)
+        start = int(np.argmin(np.where(starts, to_tip, np.inf)))
+        beyond = (to_tip > 2 * band.width) | ((points - notch.tip) @ notch.direction > 0)
+        broken = self._newly_broken(damage) & beyond & (band.parts == band.parts[start])
+        if not broken.any():
+            return CrackPath(notch.tip[None].copy(), ahead)
+        line = band.centre_line(band.route(start, broken), notch.tip)
+        return self._describe(line, broken & ~notch.faces, band.width, kink_distance, ahead)
+
+    def _free_cracks(self, damage: Floats, kink_distance: float) -> list[CrackPath]:
+        points = self._mesh.points
+        members = damage > BAND_DAMAGE
+        band = Band(points, self._edges, damage, members, self._length)
+        broken = self._newly_broken(damage)
+        paths = []
+        for part in np.setdiff1d(
+            band.parts[broken], band.parts[self._initial_damage > BAND_DAMAGE]
+        ):
+            line = band.centre_line(band.longest_route(part, broken))
+            if self._nucleus is not None:
+                first, last = np.linalg.norm(line[[0, -1]] - self._nucleus, axis=1)
+            else:
+                first, last = KDTree(points[self.boundary.nodes]).query(line[[0, -1]])[0]
+            line = line if first <= last else line[::-1]
+            own = broken & (band.parts == part)
+            paths.append(self._describe(line, own, band.width, kink_distance, None))
+        return paths
+
+    def _newly_broken(self, damage: Floats) -> Mask:
+        return (damage > ONSET_DAMAGE) & (self._initial_damage <= BAND_DAMAGE)
+
+    def _describe(
+        self, line: Floats, broken: Mask, width: float, kink_distance: float, ahead: float | None
+    ) -> CrackPath:
+        length = float(arc_lengths(line)[-1])
+        if length < 2 * width:
+            return CrackPath(line, ahead)
+        distance = min(kink_distance, length)
+        direction = _degrees(points_along(line, distance) - line[0])
+        away = self._distances(line[0]) > 3 * width
+        through = bool((broken & self.boundary.outer & away).any())
+        return CrackPath(line, ahead, direction, distance, through)
+
+
+def _degrees(vector: Floats) -> float:
+    return float(np.degrees(np.arctan2(vector[1], vector[0])))

@@ -1,0 +1,157 @@
+"""The energy release rate at a crack tip, against the direction of growth."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyorch._analysis.crack import CrackPath, CrackTracer
+from pyorch._analysis.domain_integral import integrate
+from pyorch._analysis.ring import check_ring, place_ring
+from pyorch._analysis.steps import choose_step, step_before_onset
+from pyorch._analysis.topology import cells_touching
+from pyorch._arrays import Floats
+from pyorch._case.model import Model
+from pyorch._errors import InputError
+from pyorch._results import Results
+from pyorch._results.records import Snapshot
+
+_STRESS_MISMATCH = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class EnergyReleaseRate:
+    """G_θ and G_θ^t at one step. Directions are in degrees, anticlockwise from x.
+
+    Each is its peak times the cosine of the angle from the peak's direction. The tensile form is
+    NaN for a behaviour that has no `CrackDrivingStress`.
+    """
+
+    step: int
+    load: float
+    tip: Floats
+    inner_radius: float
+    outer_radius: float
+    peak: float
+    peak_direction: float
+    tensile_peak: float
+    tensile_peak_direction: float
+    warnings: tuple[str, ...]
+    """Why the values may not be those of this tip alone."""
+    _toughness: Floats
+    """(2, 2): Gc² A at the tip."""
+
+    def total(self, directions: ArrayLike) -> Floats:
+        """G_θ for growth in these directions."""
+        return _projected(self.peak, self.peak_direction, directions)
+
+    def tensile(self, directions: ArrayLike) -> Floats:
+        """G_θ^t for growth in these directions."""
+        return _projected(self.tensile_peak, self.tensile_peak_direction, directions)
+
+    def toughness(self, directions: ArrayLike) -> Floats:
+        """Gc for growth in these directions: Gc sqrt(n·A n), where n is the crack's normal."""
+        angles = np.radians(np.asarray(directions, dtype=float))
+        normals = np.stack([-np.sin(angles), np.cos(angles)], axis=-1)
+        return np.asarray(np.sqrt((normals @ self._toughness * normals).sum(axis=-1)))
+
+
+def energy_release_rate(
+    results: Results,
+    step: int | str | None = None,
+    *,
+    tip: Sequence[float] | Floats | None = None,
+    inner_radius: float | None = None,
+    outer_radius: float | None = None,
+) -> EnergyReleaseRate:
+    """Compute G_θ and G_θ^t of a 2D run, and warn where they cannot be trusted.
+
+    `step` is the number of a saved step, "before-onset", "onset" or "last". The default is the
+    step before onset, or the last if nothing cracked. The tip defaults to that of `crack_path`,
+    and the radii to 4 ℓ and 2.5 times that.
+    """
+    rate = RunAnalysis(results).energy_release_rate(step, tip, inner_radius, outer_radius)
+    for message in rate.warnings:
+        warnings.warn(message, stacklevel=2)
+    return rate
+
+
+class RunAnalysis:
+    """A 2D run, prepared once for the analysis of many steps."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.model = results.model
+        self.tracer = CrackTracer.of_run(results)
+
+    def crack_path(self) -> CrackPath:
+        """The crack at the last saved step."""
+        return self.tracer.trace(self.results.fields(choose_step(self.results, "last")).damage)
+
+    def energy_release_rate(
+        self,
+        step: int | str | None = None,
+        tip: Sequence[float] | Floats | None = None,
+        inner_radius: float | None = None,
+        outer_radius: float | None = None,
+    ) -> EnergyReleaseRate:
+        if step is None:
+            step = step_before_onset(self.results)
+        fields = self.results.fields(choose_step(self.results, step))
+        centre = self._find_tip(fields) if tip is None else _given_tip(tip)
+        ring = place_ring(self.model, centre, inner_radius, outer_radius)
+        doubts = check_ring(self.model, self.tracer, ring, fields.load)
+        integrals = integrate(self.model, fields, ring.weight, centre)
+        if integrals.stress_mismatch > _STRESS_MISMATCH:
+            doubts.append(
+                f"The saved stress is {integrals.stress_mismatch:.0%} away from the behaviour's "
+                "for the saved displacement. G-theta holds for elastic behaviours only."
+            )
+        return EnergyReleaseRate(
+            fields.step,
+            fields.load,
+            centre,
+            ring.inner,
+            ring.outer,
+            *_size_and_direction(integrals.total),
+            *_size_and_direction(integrals.tensile),
+            tuple(doubts),
+            _toughness_at(self.model, ring.distances),
+        )
+
+    def _find_tip(self, fields: Snapshot) -> Floats:
+        points = self.tracer.trace(fields.damage).points
+        if not len(points):
+            raise InputError(
+                f"Step {fields.step} has neither a crack nor a sharp notch, so no tip was found. "
+                "Give the tip, or choose a later step."
+            )
+        return np.asarray(points[-1])
+
+
+def _given_tip(tip: Sequence[float] | Floats) -> Floats:
+    problem = InputError(f"The tip must be two finite numbers, x and y, not {tip!r}.")
+    try:
+        point = np.array(tip, dtype=float)
+    except (TypeError, ValueError):
+        raise problem from None
+    if point.shape != (2,) or not np.isfinite(point).all():
+        raise problem
+    return point
+
+
+def _toughness_at(model: Model, distances: Floats) -> Floats:
+    cell = np.argmax(cells_touching(model.mesh, distances == distances.min()))
+    structure = np.eye(2) if model.structure is None else model.structure[cell]
+    return np.asarray(model.toughness[cell] ** 2 * structure)
+
+
+def _size_and_direction(vector: Floats) -> tuple[float, float]:
+    return float(np.hypot(*vector)), float(np.degrees(np.arctan2(vector[1], vector[0])))
+
+
+def _projected(peak: float, peak_direction: float, directions: ArrayLike) -> Floats:
+    angles = np.radians(np.asarray(directions, dtype=float) - peak_direction)
+    return np.asarray(peak * np.cos(angles))

@@ -1,0 +1,124 @@
+"""Pictures of nodal fields: a 2D body face on, a 3D body from above and to one side."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+
+from pyorch._arrays import Floats, Indices
+from pyorch._mesh import CellBlock, Mesh, boundary_facets
+from pyorch._report.outline import creases, join_straight, unit_normals
+from pyorch._report.raster import Raster, rasterise
+from pyorch._report.style import DAMAGE_COLOURS, GREY, STRAIN_COLOURS
+
+_TURN, _TILT = np.radians(32), np.radians(24)
+_VIEW = np.array(
+    [
+        [np.cos(_TURN), 0, -np.sin(_TURN)],
+        [-np.sin(_TILT) * np.sin(_TURN), np.cos(_TILT), -np.sin(_TILT) * np.cos(_TURN)],
+        [np.cos(_TILT) * np.sin(_TURN), np.sin(_TILT), np.cos(_TILT) * np.cos(_TURN)],
+    ]
+)
+"""Rows: right, up and toward the eye. y stays upright, as it is in 2D."""
+_LIGHT = np.array([-0.25, 0.6, 0.76])
+_CRACKED_CELL = 0.75
+"""In 3D, cells above this mean damage are shown through the body."""
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    pixels: Floats
+    """Colours (rows, columns, 3), or values (rows, columns) that are NaN outside the body."""
+    extent: tuple[float, float, float, float]
+    outline: Floats
+    """(edges, 2, 2)"""
+
+    @property
+    def aspect(self) -> float:
+        return float(self.pixels.shape[0] / self.pixels.shape[1])
+
+    def show(self, axes: Axes, scale: Normalize | None = None) -> None:
+        """Draw, colouring values by `scale`. In 2D the axes take the body's coordinates."""
+        colours = self.pixels
+        if scale is not None:
+            colours = STRAIN_COLOURS(scale(np.maximum(np.nan_to_num(colours), scale.vmin or 0)))
+            colours[np.isnan(self.pixels)] = 1
+        axes.imshow(colours, extent=self.extent)
+        gaps = np.full((len(self.outline), 1, 2), np.nan)
+        path = np.concatenate([self.outline, gaps], axis=1).reshape(-1, 2)
+        axes.plot(*path.T, color=GREY, linewidth=0.8, clip_on=False)
+        axes.set(xticks=[], yticks=[], xlim=self.extent[:2], ylim=self.extent[2:])
+        axes.spines[:].set_visible(False)
+
+
+class Canvas:
+    """A mesh laid over an image whose longer side has `size` pixels."""
+
+    def __init__(self, mesh: Mesh, size: int) -> None:
+        self._mesh = mesh
+        self._solid = mesh.dimension == 3
+        self._seen = mesh.points @ _VIEW.T if self._solid else mesh.points
+        low, high = self._seen[:, :2].min(axis=0), self._seen[:, :2].max(axis=0)
+        columns, rows = np.maximum(np.round(size * (high - low) / (high - low).max()), 2)
+        self.shape = (int(rows), int(columns))
+        self._extent = (low[0], high[0], low[1], high[1])
+
+        facets = boundary_facets(mesh)
+        triangles = _triangles(facets if self._solid else mesh.blocks)
+        self._raster = self._rasterise(triangles)
+        if self._solid:
+            normals = unit_normals(self._seen, triangles)
+            self._shade = 0.75 + 0.25 * np.abs(normals @ _LIGHT)[self._raster.triangles, None]
+            edges = creases(triangles, normals)
+        else:
+            self._shade = np.ones((1, 1))
+            edges = np.concatenate([block.nodes for block in facets])
+        self.outline = self._seen[join_straight(mesh.points, edges), :2]
+
+    def to_pixels(self, points: Floats) -> Floats:
+        """Points (..., 2) of the picture's plane, right and down from its top left corner."""
+        left, right, bottom, top = self._extent
+        return np.asarray((points - [left, top]) / [right - left, bottom - top] * self.shape[::-1])
+
+    def field(self, values: Floats) -> Picture:
+        """Nodal values; in 3D, on the surface."""
+        image = np.full(self.shape, np.nan)
+        image.ravel()[self._raster.pixels] = self._raster.interpolate(values)
+        return Picture(image, self._extent, self.outline)
+
+    def damage(self, damage: Floats) -> Picture:
+        """The damage in colour; in 3D, with the cracked cells seen through the body."""
+        image = np.ones((self.shape[0] * self.shape[1], 3))
+        values = np.clip(self._raster.interpolate(damage), 0, 1)
+        image[self._raster.pixels] = DAMAGE_COLOURS(values)[:, :3] * self._shade
+        if self._solid:
+            self._add_inner_crack(image, damage)
+        return Picture(image.reshape(*self.shape, 3), self._extent, self.outline)
+
+    def _add_inner_crack(self, image: Floats, damage: Floats) -> None:
+        cracked = tuple(
+            CellBlock(block.kind, nodes)
+            for block in self._mesh.blocks
+            if len(nodes := block.nodes[damage[block.nodes].mean(axis=1) > _CRACKED_CELL])
+        )
+        if cracked:
+            crack = self._rasterise(_triangles(boundary_facets(Mesh(self._mesh.points, cracked))))
+            depth = self._seen[:, 2]
+            nearness = crack.interpolate((depth - depth.min()) / np.ptp(depth))
+            image[crack.pixels] *= 0.2 + 0.8 * DAMAGE_COLOURS(0.5 + 0.35 * nearness)[:, :3]
+
+    def _rasterise(self, triangles: Indices) -> Raster:
+        nearness = self._seen[:, 2] if self._solid else None
+        return rasterise(self.to_pixels(self._seen[:, :2]) - 0.5, triangles, self.shape, nearness)
+
+
+def _triangles(blocks: Iterable[CellBlock]) -> Indices:
+    return np.concatenate(
+        [
+            block.nodes[:, [0, corner, corner + 1]]
+            for block in blocks
+            for corner in range(1, block.nodes.shape[1] - 1)
+        ]
+    )

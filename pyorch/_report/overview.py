@@ -1,0 +1,43 @@
+"""The picture that ends a run: the last crack beside the load curve."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+
+from pyorch._report.canvas import Canvas
+from pyorch._report.curves import draw_load_curve
+from pyorch._report.style import DAMAGE_COLOURS, house_style, new_figure
+from pyorch._results import Results
+
+
+def draw_overview(results: Results, path: Path) -> None:
+    """Save the damage at the last saved step and the load curve; the suffix picks the format."""
+    with house_style():
+        overview_figure(results, Canvas(results.mesh, 520)).savefig(path)
+
+
+def overview_figure(results: Results, canvas: Canvas) -> Figure:
+    if results.saved_steps:
+        last = results.fields(results.saved_steps[-1])
+        picture, title = canvas.damage(last.damage), f"Damage at load {last.load:.4g}"
+    else:
+        picture, title = canvas.damage(np.zeros(results.mesh.node_count)), "No fields were saved"
+    if picture.aspect < 0.45:
+        figure = new_figure(8, 4.2 + 7 * picture.aspect)
+        body, curve = figure.subplots(2, 1, height_ratios=[7 * picture.aspect, 3.4])
+    else:
+        figure = new_figure(9.6, 4.2)
+        body, curve = figure.subplots(1, 2, width_ratios=[1, 1.15])
+    picture.show(body)
+    body.set_title(title)
+    add_colour_bar(body, ScalarMappable(cmap=DAMAGE_COLOURS))
+    draw_load_curve(curve, results)
+    return figure
+
+
+def add_colour_bar(axes: Axes, scale: ScalarMappable) -> None:
+    bar = axes.figure.colorbar(scale, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
+    bar.ax.spines[:].set_visible(False)

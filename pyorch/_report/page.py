@@ -1,0 +1,70 @@
+"""Saving figures and filling the HTML templates, in which all text is escaped."""
+
+import base64
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+from matplotlib.figure import Figure
+
+from pyorch._results.files import atomic_path, write_text
+
+FIGURES = "figures"
+
+
+@dataclass(frozen=True)
+class SavedFigure:
+    name: str
+    caption: str
+    source: str
+    """The SVG, as a data URI."""
+
+
+def data_uri(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def save_figure(figure: Figure, directory: Path, name: str, caption: str) -> SavedFigure:
+    """Write `name`.png and `name`.svg into the figures' folder."""
+    (directory / FIGURES).mkdir(exist_ok=True)
+    # Lay out once, so that both files, and anything placed over them, agree.
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    with atomic_path(directory / FIGURES / f"{name}.png") as path:
+        figure.savefig(path, format="png")
+    svg = io.StringIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None})
+    write_text(directory / FIGURES / f"{name}.svg", svg.getvalue())
+    return SavedFigure(name, caption, data_uri("image/svg+xml", svg.getvalue().encode()))
+
+
+def cell_text(value: object) -> str:
+    """A value as a table shows it."""
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return str(value)
+
+
+def degrees_text(angle: float | None, digits: int = 1) -> str:
+    if angle is None or angle != angle:
+        return "–"
+    return f"{angle:z.{digits}f}°".replace("-", "−")
+
+
+def write_page(directory: Path, template: str, **context: object) -> Path:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(cell=cell_text, degrees=degrees_text)
+    path = directory / "report.html"
+    write_text(path, environment.get_template(template).render(**context))
+    return path

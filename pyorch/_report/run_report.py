@@ -1,0 +1,101 @@
+"""The report of one run."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.colors import to_hex
+
+from pyorch._analysis import CrackPath, EnergyReleaseRate
+from pyorch._analysis.energy_release import RunAnalysis
+from pyorch._analysis.steps import named_steps, step_before_onset
+from pyorch._errors import PyorchError
+from pyorch._report.canvas import Canvas
+from pyorch._report.curves import effort_figure, energy_figure, load_curve_figure
+from pyorch._report.overview import overview_figure
+from pyorch._report.page import FIGURES, SavedFigure, save_figure, write_page
+from pyorch._report.polar import polar_figure
+from pyorch._report.slider import slider_frames, svg_path
+from pyorch._report.strain import strain_at_onset, strain_figure
+from pyorch._report.style import DAMAGE_COLOURS
+from pyorch._results import Results, layout
+from pyorch._results.files import write_text
+from pyorch._text import read_text
+
+_EARLIER_STEPS = 2
+_LATER_STEPS = 2
+
+
+def write_run_report(results: Results) -> Path:
+    directory, summary = results.directory, results.summary
+    canvas = Canvas(results.mesh, 560)
+    analysis, crack, rates, notes = _analyse(results)
+
+    load_curve = load_curve_figure(results)
+    drawn = {
+        "overview": (overview_figure(results, canvas), "The last crack and the load curve"),
+        "load-curve": (load_curve, "Force against load"),
+        "energies": (energy_figure(results), "Elastic and surface energy"),
+        "effort": (effort_figure(results), "Iterations and time"),
+    }
+    if strain := strain_at_onset(results, canvas):
+        caption = "Strain magnitude at the last saved step before onset"
+        drawn["strain-at-onset"] = (strain_figure(*strain), caption)
+    if rates and crack:
+        figure = polar_figure(rates, crack.direction, named_steps(results).get("before-onset"))
+        drawn["gtheta"] = (figure, "Energy release rate against the direction of growth")
+    figures: dict[str, SavedFigure] = {
+        name: save_figure(figure, directory, name, caption)
+        for name, (figure, caption) in drawn.items()
+    }
+    if crack and crack.length > 0:
+        rows = "".join(f"{x!r},{y!r}\n" for x, y in crack.points.tolist())
+        write_text(directory / FIGURES / "crack-path.csv", "x,y\n" + rows)
+
+    frames = slider_frames(results, canvas, analysis.tracer if analysis else None, load_curve)
+    return write_page(
+        directory,
+        "run.html",
+        title=results.case.name,
+        summary=summary,
+        mesh=results.mesh,
+        crack=crack,
+        rates=rates,
+        notes=notes,
+        figures=figures,
+        frames=frames,
+        shape=canvas.shape,
+        outline=svg_path(canvas, canvas.outline),
+        damage_colours=[to_hex(colour) for colour in DAMAGE_COLOURS(np.linspace(0, 1, 9))],
+        case=read_text(directory / layout.CASE),
+    )
+
+
+def _analyse(
+    results: Results,
+) -> tuple[RunAnalysis | None, CrackPath | None, list[EnergyReleaseRate], list[str]]:
+    """What can be said of the crack, and notes on what cannot."""
+    analysis, crack, rates, notes = None, None, [], []
+    try:
+        analysis = RunAnalysis(results)
+        crack = analysis.crack_path()
+        for step in _steps_to_plot(results):
+            rate = analysis.energy_release_rate(step)
+            # Once the crack has left the plate, or nearly, there is no tip to speak of.
+            if not (rate.warnings and step > (results.summary.get("onset_step") or step)):
+                rates.append(rate)
+                notes += [message for message in rate.warnings if message not in notes]
+    except PyorchError as error:
+        notes.append(str(error))
+    return analysis, crack, rates, notes
+
+
+def _steps_to_plot(results: Results) -> list[int]:
+    """The step before onset, with a few spread evenly before and after it."""
+    saved, pivot = np.array(results.saved_steps), step_before_onset(results)
+    wanted = np.concatenate(
+        [
+            np.linspace(0, pivot, _EARLIER_STEPS + 3)[2:],
+            np.linspace(pivot, saved[-1], _LATER_STEPS + 2)[1:-1],
+        ]
+    )
+    return sorted({int(saved[np.argmin(np.abs(saved - step))]) for step in wanted})

@@ -1,0 +1,58 @@
+"""The frames of the report's slider: the crack at each saved step."""
+
+import io
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from pyorch._analysis.crack import CrackTracer
+from pyorch._arrays import Floats
+from pyorch._report.canvas import Canvas
+from pyorch._report.page import cell_text, data_uri
+from pyorch._results import Results
+
+
+def slider_frames(
+    results: Results, canvas: Canvas, tracer: CrackTracer | None, load_curve: Figure
+) -> list[dict[str, object]]:
+    """For each step: its image, its label, the crack's path, and its place on the load curve."""
+    history = results.history
+    to_fraction = load_curve.axes[0].transData + load_curve.transFigure.inverted()
+    frames: list[dict[str, object]] = []
+    for step in results.saved_steps:
+        fields = results.fields(step)
+        force = float(np.interp(step, history["step"], history["force"]))
+        label = f"step {step} · load {cell_text(fields.load)} · force {cell_text(force)}"
+        path = ""
+        if tracer is not None and (crack := tracer.trace(fields.damage)).length > 0:
+            path = svg_path(canvas, crack.points[None])
+            label += f" · crack length {crack.length:.3g}"
+        if step == results.summary.get("onset_step"):
+            label += " · onset"
+        right, up = to_fraction.transform((fields.load, force))
+        frames.append(
+            {
+                "image": _png(canvas.damage(fields.damage).pixels),
+                "label": label,
+                "path": path,
+                "left": f"{right:.2%}",
+                "top": f"{1 - up:.2%}",
+            }
+        )
+    return frames
+
+
+def svg_path(canvas: Canvas, lines: Floats) -> str:
+    """Polylines (lines, points, 2) as the data of an SVG path over the canvas."""
+    return "".join(
+        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in line) for line in canvas.to_pixels(lines)
+    )
+
+
+def _png(colours: Floats) -> str:
+    """With a palette, a frame is a third of the size."""
+    image = Image.fromarray(np.round(255 * colours).astype(np.uint8))
+    content = io.BytesIO()
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(content, "png")
+    return data_uri("image/png", content.getvalue())

@@ -1,0 +1,57 @@
+"""The look that all figures share, and how they are saved."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+INK = "#1f2933"
+GREY = "#7b8794"
+BLUE = "#0072b2"
+RED = "#d1402b"
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+SERIES = (BLUE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#333333")
+DASHES = ("-", "--", ":", "-.")
+
+DAMAGE_COLOURS = LinearSegmentedColormap.from_list(
+    "damage", ["#eef1f5", "#f6d9a8", "#ec8f4e", "#b5302f", "#2b0f2e"]
+)
+STRAIN_COLOURS = matplotlib.colormaps["viridis"].resampled(16)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Apply the style while figures are built and saved, leaving the user's settings alone."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(
+            {
+                "font.size": 9.5,
+                "axes.titlesize": 10.5,
+                "text.color": INK,
+                "text.parse_math": False,  # A dollar sign in a user's name is not mathematics.
+                "axes.labelcolor": INK,
+                "axes.edgecolor": GREY,
+                "axes.spines.top": False,
+                "axes.spines.right": False,
+                "axes.formatter.limits": (-3, 4),
+                "xtick.color": GREY,
+                "ytick.color": GREY,
+                "xtick.labelcolor": INK,
+                "ytick.labelcolor": INK,
+                "grid.color": "#e1e5ea",
+                "legend.frameon": False,
+                "lines.linewidth": 1.6,
+                "savefig.dpi": 120,
+                "svg.fonttype": "none",
+                "svg.hashsalt": "pyorch",
+            }
+        )
+        yield
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure that pyplot does not know of, so that no window opens and nothing leaks."""
+    return Figure(figsize=(width, height), layout="constrained")

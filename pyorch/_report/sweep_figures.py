@@ -1,0 +1,107 @@
+"""The figures of a sweep: one panel, or one curve, for each case."""
+
+from collections.abc import Sequence
+from math import ceil
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+
+from pyorch._report import polar
+from pyorch._report.grid import Grid, grid_figure
+from pyorch._report.page import degrees_text
+from pyorch._report.strain import add_strain_bar, strain_scale
+from pyorch._report.style import BLUE, DAMAGE_COLOURS, DASHES, GREY, RED, SERIES, new_figure
+from pyorch._report.sweep_case import CaseDigest
+
+
+def load_curves_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
+    """A panel for each row of the grid. Dashes keep curves that coincide visible."""
+    groups, names = list(dict.fromkeys(grid.groups)), list(dict.fromkeys(grid.names))
+    columns = min(len(groups), 2 if len(groups) <= 4 else 3)
+    rows = ceil(len(groups) / columns)
+    legend_columns = min(len(names), 4)
+    size = (4.7 * columns, 3.2 * rows) if columns > 1 else (8, 4.4)
+    figure = new_figure(size[0], size[1] + 0.3 * ceil(len(names) / legend_columns))
+    panels = {group: figure.add_subplot(rows, columns, i + 1) for i, group in enumerate(groups)}
+    many = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(names)))
+    lines = {}
+    for case, group, name in zip(cases, grid.groups, grid.names, strict=True):
+        if case.curve is not None:
+            index = names.index(name)
+            colour = SERIES[index] if len(names) <= len(SERIES) else many[index]
+            dashes = DASHES[index // 2 % len(DASHES)]
+            (lines[name],) = panels[group].plot(*case.curve, color=colour, linestyle=dashes)
+    for group, axes in panels.items():
+        axes.set_title(group.replace("\n", ", "), fontweight="bold")
+        axes.set(xlabel="load", ylabel="force")
+        axes.update_datalim([(0, 0)])
+        axes.grid()
+    labels = [name.replace("\n", ", ") for name in lines]
+    figure.legend(lines.values(), labels, loc="outside lower center", ncols=legend_columns)
+    return figure
+
+
+def cracks_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
+    figure, panels = grid_figure(grid, max(case.damage.aspect for case in cases if case.damage))
+    for axes, case in zip(panels, cases, strict=True):
+        if case.damage is None:
+            _leave_empty(axes, case.member.status)
+            continue
+        case.damage.show(axes)
+        facts = [] if case.member.status == "completed" else [case.member.status]
+        if case.crack and case.crack.kink_angle is not None:
+            facts.append(f"kink {degrees_text(case.crack.kink_angle, 0)}")
+        if case.crack and case.crack.reaches_boundary:
+            facts.append("reaches the edge")
+        axes.set_xlabel(", ".join(facts), fontsize=8.5)
+    colours = ScalarMappable(cmap=DAMAGE_COLOURS)
+    bar = figure.colorbar(colours, ax=panels, shrink=_bar_share(grid), aspect=28, label="damage")
+    bar.ax.spines[:].set_visible(False)
+    return figure
+
+
+def strains_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
+    pictures = [case.strain for case in cases if case.strain]
+    scale = strain_scale(pictures)
+    figure, panels = grid_figure(grid, max(picture.aspect for picture in pictures))
+    for axes, case in zip(panels, cases, strict=True):
+        if case.strain is None:
+            _leave_empty(axes, "no onset" if case.damage else case.member.status)
+            continue
+        case.strain.show(axes, scale)
+        if (onset := case.member.measures.get("onset_load")) is not None:
+            axes.set_xlabel(f"onset at load {onset:.4g}", fontsize=8.5)
+    add_strain_bar(figure, scale, _bar_share(grid))
+    return figure
+
+
+def rates_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
+    figure, panels = grid_figure(grid, 1.08, polar=True)
+    for axes, case, group in zip(panels, cases, grid.groups, strict=True):
+        rate, direction = case.rate, case.crack.direction if case.crack else None
+        if rate is None:
+            _leave_empty(axes, "no G-theta" if case.damage else case.member.status)
+            continue
+        polar.draw_rate(axes, rate.peak, rate.peak_direction, BLUE, polar.TOTAL)
+        polar.draw_rate(axes, rate.tensile_peak, rate.tensile_peak_direction, RED, polar.TENSILE)
+        row = [c.rate for c, g in zip(cases, grid.groups, strict=True) if c.rate and g == group]
+        polar.finish_polar(axes, rate, direction, polar.polar_radius(row))
+        facts = {polar.TOTAL: rate.peak_direction, polar.TENSILE: rate.tensile_peak_direction}
+        if direction is not None:
+            facts["crack"] = direction
+        text = "   ".join(f"{name} {degrees_text(angle, 0)}" for name, angle in facts.items())
+        axes.set_xlabel(text, fontsize=8.5, parse_math=True, labelpad=1)
+    polar.add_legend(figure, 4)
+    return figure
+
+
+def _leave_empty(axes: Axes, reason: str) -> None:
+    axes.text(0.5, 0.5, reason, color=GREY, ha="center", va="center", transform=axes.transAxes)
+    axes.set(xticks=[], yticks=[], frame_on=False)
+
+
+def _bar_share(grid: Grid) -> float:
+    return min(0.85, 1.6 / grid.shape[0])
