@@ -1,0 +1,88 @@
+"""Integrals of what OpenGeoSys holds at its integration points."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._case.model import Model
+from pyorch._elasticity.kelvin import WEIGHTS
+from pyorch._fem.elements import Quadrature, quadrature
+from pyorch._mesh import CellBlock
+
+# For each point of OpenGeoSys's second-order rule, the node nearest to it. The first point of a
+# tetrahedron is its centre; as its strain is uniform, any of the five will do.
+_NEAREST_NODES = {
+    "triangle": (0, 1, 2),
+    "quad": (0, 3, 1, 2),
+    "tetra": (0, 0, 0, 0, 0),
+    "hexahedron": (6, 2, 5, 1, 7, 3, 4, 0),
+}
+# OpenGeoSys writes plain tensor components, as xx yy zz xy yz xz.
+_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+_MFRONT_ORDER = [0, 1, 2, 3, 5, 4]
+
+
+def integration_order(model: Model) -> int:
+    """The lowest order of OpenGeoSys that gives our quadrature's result."""
+    simplices = all(block.kind in ("triangle", "tetra") for block in model.mesh.blocks)
+    return 1 if simplices and model.hypothesis != "Axisymmetrical" else 2
+
+
+class Integrals:
+    """Takes arrays with a row for each integration point of OpenGeoSys, cell after cell."""
+
+    def __init__(self, model: Model) -> None:
+        self._points = model.mesh.points
+        self._axisymmetric = model.hypothesis == "Axisymmetrical"
+        self._blocks: list[tuple[CellBlock, Quadrature, Indices]] = []
+        start = 0
+        for block in model.mesh.blocks:
+            rule = quadrature(self._points, block, self._axisymmetric)
+            nearest = _NEAREST_NODES[block.kind] if integration_order(model) == 2 else (0,)
+            ours = [nearest.index(node) for node in rule.shape.argmax(axis=1)]
+            rows = start + len(nearest) * np.arange(len(block.nodes))[:, None] + ours
+            self._blocks.append((block, rule, rows))
+            start += len(nearest) * len(block.nodes)
+
+    def cell_means(self, values: Floats) -> Floats:
+        """(points, c) to (cells, c)."""
+        return np.concatenate(
+            [
+                np.einsum("eq,eqc->ec", rule.weights, values[rows])
+                / rule.weights.sum(axis=1, keepdims=True)
+                for _, rule, rows in self._blocks
+            ]
+        )
+
+    def kelvin_means(self, tensors: Floats) -> Floats:
+        """Tensors (points, 4 or 6) to Kelvin vectors (cells, 6) in MFront's order."""
+        means = self.cell_means(tensors)
+        kelvin: Floats = np.pad(means, ((0, 0), (0, 6 - means.shape[1])))[:, _MFRONT_ORDER]
+        return kelvin * WEIGHTS
+
+    def internal_force(self, stress: Floats) -> Floats:
+        """∫ Bᵀσ (dofs,). OpenGeoSys's own NodalForces date from before its last linear solve."""
+        total = np.zeros(self._points.size)
+        for dofs, forces in self._cell_forces(stress):
+            total += np.bincount(dofs.ravel(), forces.ravel(), len(total))
+        return total
+
+    def unit_stiffness(self) -> Floats:
+        """∫ |∇N|² (nodes,): about the diagonal of the stiffness matrix, for a modulus of one."""
+        total = np.zeros(len(self._points))
+        for block, rule, _ in self._blocks:
+            local = np.einsum("eq,eqki,eqki->ek", rule.weights, rule.gradients, rule.gradients)
+            total += np.bincount(block.nodes.ravel(), local.ravel(), len(total))
+        return total
+
+    def _cell_forces(self, stress: Floats) -> Iterator[tuple[Indices, Floats]]:
+        dimension = self._points.shape[1]
+        for block, rule, rows in self._blocks:
+            weighted = stress[rows] * rule.weights[..., None]
+            matrices = weighted[..., _MATRIX[:dimension, :dimension]]
+            forces = (rule.gradients @ matrices).sum(axis=1)
+            if self._axisymmetric:
+                radii = self._points[block.nodes, 0] @ rule.shape.T
+                forces[..., 0] += weighted[..., 2] / radii @ rule.shape
+            yield dimension * block.nodes[..., None] + np.arange(dimension), forces

@@ -1,0 +1,84 @@
+"""Small cases, and ways to put them to OpenGeoSys."""
+
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from pyorch._case import build_model, load_case
+from pyorch._engines.builtin import BuiltinEngine
+from pyorch._engines.ogs import OgsEngine
+from pyorch._fem.graph import NodeGraph
+from pyorch._mesh import read_raw
+
+PROJECTS = Path(__file__).parents[2] / "ogs_projects"
+CONSTANTS = {
+    "E1": 210e9,
+    "E2": 70e9,
+    "E3": 140e9,
+    "nu12": 0.3,
+    "nu23": 0.15,
+    "nu13": 0.25,
+    "G12": 30e9,
+    "G23": 45e9,
+    "G13": 60e9,
+}
+GRIPS = [{"on": "bottom", "ux": 0, "uy": 0}, {"on": "top", "ux": {"load": 0.5}, "uy": "load"}]
+
+
+def block_case(**tables):
+    """A sheared and stretched block, with these tables in place of its own."""
+    return {
+        "mesh": {"box": {"size": [1, 1], "cells": [4, 4], "kind": "triangle"}},
+        "material": CONSTANTS | {"angle": 30, "Gc": 1e6},
+        "model": {"length": 0.5},
+        "boundary": GRIPS,
+        "loading": {"steps": [{"to": 1e-3, "count": 2}]},
+    } | tables
+
+
+def small_plate(name, split):
+    """Overrides that shrink a bundled coarse case to a few hundred cells and twenty steps."""
+    return {
+        "mesh.notched_plate.h": 6.25e-5,
+        "model.length": 1.25e-4,
+        "model.split": split,
+        "material.angle": 45,
+        "loading.steps": [{"to": {"tension": 1.4e-5, "shear": 3e-5}[name], "count": 20}],
+    }
+
+
+def model_of(case, overrides=None):
+    return build_model(load_case(case, overrides))
+
+
+def open_ogs(model, directory):
+    return closing(OgsEngine(model, directory))
+
+
+def balance(engine, model, load, damage, accuracy=1e-11):
+    """The response from rest, with a residual of `accuracy` times the forces."""
+    rest = np.zeros(model.mesh.points.size)
+    rough = engine.solve(load, damage, rest, 0.0, 1e-3)
+    tolerance = accuracy * np.linalg.norm(rough.internal_force)
+    return engine.solve(load, damage, rough.displacement, tolerance)
+
+
+def builtin_engine(model):
+    return BuiltinEngine(model, NodeGraph(model.mesh))
+
+
+def run_plain_ogs(project):
+    """Run the `ogs` command beside the project; return the meshes written, from t = 0 on."""
+    command = [Path(sys.executable).with_name("ogs"), project.name, "--log-level", "error"]
+    done = subprocess.run(command, cwd=project.parent, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    count = len(list(project.parent.glob(f"{project.stem}_ts_*.vtu")))
+    return [read_raw(project.with_name(f"{project.stem}_ts_{step}.vtu")) for step in range(count)]
+
+
+def assert_close(actual, expected, tolerance):
+    """Equal to `tolerance` times the largest expected value."""
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * np.abs(expected).max())

@@ -1,0 +1,170 @@
+"""Single solves in OpenGeoSys, against the built-in engine."""
+
+import numpy as np
+import pytest
+from ogs_support import (
+    CONSTANTS,
+    GRIPS,
+    assert_close,
+    balance,
+    block_case,
+    builtin_engine,
+    model_of,
+    open_ogs,
+)
+from scipy.spatial.transform import Rotation
+
+from pyorch._engines.ogs import stepper
+from pyorch._errors import InputError
+from pyorch._mesh import CellBlock, Mesh, box
+
+pytest.importorskip("ogs")
+
+LOAD = 1e-3
+
+
+def uneven_mesh(*kinds):
+    """A distorted unit box for each kind, side by side, with random fields on the cells."""
+    random = np.random.default_rng(0)
+    dimension = 2 if kinds[0] in ("triangle", "quad") else 3
+    points, blocks = np.empty((0, dimension)), []
+    for index, kind in enumerate(kinds):
+        part = box([1] * dimension, [4, 4] if dimension == 2 else [2, 3, 2], kind)
+        shift = 0.05 * random.uniform(-1, 1, part.points.shape)
+        shift[:, 1] *= (part.points[:, 1] > 0) & (part.points[:, 1] < 1)
+        shift[:, 0] += 1 + 2 * index
+        blocks.append(CellBlock(kind, part.blocks[0].nodes + len(points)))
+        points = np.vstack([points, part.points + shift])
+    count = sum(len(block.nodes) for block in blocks)
+    fields = {
+        "angle": random.uniform(-90, 90, count),
+        "axes": Rotation.random(count, random).as_matrix().reshape(count, 9),
+        "E1": random.uniform(150e9, 250e9, count),
+    }
+    return Mesh(points, tuple(blocks), cell_data=fields)
+
+
+def loaded_case(kinds, hypothesis, split):
+    """Two regions, constants and axes by cell, and every kind of load."""
+    mesh = uneven_mesh(*kinds)
+    solid = mesh.dimension == 3
+    vector = [{"load": 2e10}, -1e7, 3e7][: mesh.dimension]
+    turned = {"axes": "axes"} if solid else {"angle": "angle"}
+    return block_case(
+        mesh=mesh,
+        material=[
+            CONSTANTS | turned | {"E1": "E1", "Gc": 1, "on": {"y": [0, 0.8]}, "body_force": vector},
+            CONSTANTS | {"dip": 40, "dip_direction": 25, "Gc": 1},
+        ],
+        model={"length": 0.5, "hypothesis": hypothesis, "split": split},
+        boundary=[
+            {"on": {"y": 0}, "ux": 0, "uy": 0} | ({"uz": 0} if solid else {}),
+            {"on": {"y": 1}, "uy": "load", "traction": vector, "pressure": 1e7},
+        ],
+    )
+
+
+def assert_same_response(model, damage, load, directory):
+    reference = builtin_engine(model)
+    expected = balance(reference, model, load, damage)
+    with open_ogs(model, directory) as engine:
+        actual = balance(engine, model, load, damage)
+        fields = engine.fields()
+    for name in ("displacement", "internal_force", "driving_energy", "elastic_energy"):
+        assert_close(getattr(actual, name), getattr(expected, name), 1e-7)
+    for name, values in reference.fields().items():
+        assert_close(fields[name], values, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "hypothesis", "split"),
+    [
+        (["triangle"], "plane-strain", "no-tension"),
+        (["triangle", "quad"], "plane-strain", "vol-dev"),
+        (["triangle", "quad"], "axisymmetric", "no-tension"),
+        (["triangle"], "axisymmetric", "none"),
+        (["tetra"], "3d", "vol-dev"),
+        (["tetra", "hexahedron"], "3d", "no-tension"),
+    ],
+)
+def test_engines_agree_on_every_cell_and_load(kinds, hypothesis, split, tmp_path):
+    model = model_of(loaded_case(kinds, hypothesis, split))
+    damage = np.random.default_rng(1).uniform(0, 0.9, model.mesh.cell_count)
+    assert_same_response(model, damage, LOAD, tmp_path)
+
+
+@pytest.mark.parametrize(("cells", "key"), [([60, 60], "angle"), ([12, 12, 12], "axes")])
+def test_opengeosys_accepts_any_axes(cells, key, tmp_path):
+    """It allows them an error of one rounding only."""
+    mesh, random = box([1] * len(cells), cells), np.random.default_rng(2)
+    mesh.cell_data["angle"] = random.uniform(-180, 180, mesh.cell_count)
+    mesh.cell_data["axes"] = Rotation.random(mesh.cell_count, random).as_matrix().reshape(-1, 9)
+    boundary = [GRIPS[0] | ({"uz": 0} if key == "axes" else {}), GRIPS[1]]
+    material = CONSTANTS | {key: key, "Gc": 1}
+    model = model_of(block_case(mesh=mesh, material=material, boundary=boundary))
+    arguments = (LOAD, np.zeros(mesh.cell_count), random.normal(0, LOAD, mesh.points.size), np.inf)
+    with open_ogs(model, tmp_path) as engine:
+        forces = engine.solve(*arguments).internal_force
+    assert_close(forces, builtin_engine(model).solve(*arguments).internal_force, 1e-12)
+
+
+def broken_band(model):
+    centres = model.mesh.points[model.mesh.blocks[0].nodes].mean(axis=1)
+    return 1.0 * ((abs(centres[:, 1] - 0.55) < 0.06) & (centres[:, 0] < 0.7))
+
+
+@pytest.mark.parametrize("linear", ["auto", "cholesky"])
+def test_broken_cells_sheared_shut(linear, tmp_path):
+    mesh = {"box": {"size": [1, 1], "cells": [10, 10], "kind": "triangle"}}
+    boundary = [GRIPS[0], {"on": "top", "ux": "load", "uy": {"load": -0.1}}]
+    model = model_of(block_case(mesh=mesh, boundary=boundary, solver={"linear": linear}))
+    assert_same_response(model, broken_band(model), LOAD, tmp_path)
+
+
+@pytest.mark.parametrize(("length", "modulus"), [(1e-6, 1.0), (1e3, 1e-12)])
+def test_units_do_not_matter(length, modulus, tmp_path):
+    material = {"E": 1e11 * modulus, "nu": 0.3, "Gc": 1}
+    mesh = {"box": {"size": [length, length], "cells": [4, 4]}}
+    model = model_of(block_case(mesh=mesh, material=material, model={"length": length}))
+    assert_same_response(model, np.linspace(0, 0.9, 16), LOAD * length, tmp_path)
+
+
+def steps_taken(directory):
+    return (directory / "ogs.log").read_text().count("Time step")
+
+
+def test_a_loose_solve_reports_its_true_residual(tmp_path):
+    model = model_of(block_case())
+    damage = np.linspace(0, 1, model.mesh.cell_count)
+    with open_ogs(model, tmp_path) as engine:
+        loose = engine.solve(LOAD, damage, np.zeros(model.mesh.points.size), 0.0, 0.5)
+    evaluated = builtin_engine(model).solve(LOAD, damage, loose.displacement, np.inf)
+    assert loose.residual > 1e-6 * np.linalg.norm(loose.internal_force)
+    assert loose.residual == pytest.approx(evaluated.residual, rel=1e-8)
+
+
+def test_a_balanced_guess_is_kept_and_costs_one_step(tmp_path):
+    model = model_of(block_case())
+    damage = np.linspace(0, 0.9, model.mesh.cell_count)
+    exact = balance(builtin_engine(model), model, LOAD, damage)
+    tolerance = 1e-6 * np.linalg.norm(exact.internal_force)
+    with open_ogs(model, tmp_path) as engine:
+        for count in (1, 2):
+            response = engine.solve(LOAD, damage, exact.displacement, tolerance)
+            assert_close(response.displacement, exact.displacement, 1e-10)
+            assert steps_taken(tmp_path) == count
+
+
+def test_a_long_run_restarts_opengeosys_and_leaves_few_files(tmp_path, monkeypatch):
+    monkeypatch.setattr(stepper, "STEPS_A_SESSION", 4)
+    model = model_of(block_case())
+    assert_same_response(model, np.linspace(0, 0.9, model.mesh.cell_count), LOAD, tmp_path)
+    assert (tmp_path / "ogs.log").read_text().count("loaded") > 1
+    assert len(list(tmp_path.iterdir())) == 6
+
+
+def test_plane_stress_is_refused_at_the_start(tmp_path):
+    model = model_of(block_case(model={"length": 0.5, "hypothesis": "plane-stress"}))
+    with pytest.raises(InputError, match="no plane stress"):
+        open_ogs(model, tmp_path)
+    assert not list(tmp_path.iterdir())
