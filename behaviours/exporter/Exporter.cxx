@@ -55,7 +55,7 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
 
 #define HYPOTHESIS(B, H, Symmetry, split, N, planeStress)                                        \
   EXPORT int B##_##H(generic_interface::Data* data) {                                            \
-    return integrate<Symmetry, split, N, planeStress>(*data, B##Factors);                        \
+    return answer<Symmetry, split, N, planeStress>(*data, B##Factors);                           \
   }                                                                                              \
   ROTATION(B##_##H, Gradients, strainsToMaterial<N>)                                             \
   ROTATION(B##_##H, ThermodynamicForces, stressesToGlobal<N>)                                    \

@@ -32,8 +32,8 @@ void store(const Response<N>& response, generic_interface::Data& data) {
   variables[history] = std::max(data.start.internalStateVariables[history], response.drivingEnergy);
   if constexpr (planeStress) variables[0] = response.axialStrain;
   variables[energy] = response.drivingEnergy;
-  std::copy_n(response.drivingStress.begin(), N, variables + energy + 1);
-  std::copy_n(response.stress.begin(), N, data.end.thermodynamicForces);
+  response.drivingStress.store(variables + energy + 1);
+  response.stress.store(data.end.thermodynamicForces);
   if (data.end.storedEnergy) *data.end.storedEnergy = response.storedEnergy;
 }
 
@@ -41,7 +41,7 @@ void store(const Response<N>& response, generic_interface::Data& data) {
 // tangent ones. Negated, it asks for that operator at the start of the step and nothing else.
 // 100 more asks also for the speed of sound, which is zero for a behaviour that defines none.
 template <typename Symmetry, Split split, std::size_t N, bool planeStress>
-int integrate(generic_interface::Data& data, const TimeStepFactors& factors) noexcept try {
+int answer(generic_interface::Data& data, const TimeStepFactors& factors) noexcept try {
   double request = data.tangent[0];
   if (request > 50) {
     request -= 100;
@@ -51,11 +51,9 @@ int integrate(generic_interface::Data& data, const TimeStepFactors& factors) noe
   const Operator wanted = std::abs(request) > 1.5       ? Operator::Tangent
                           : prediction || request > 0.5 ? Operator::Elastic
                                                         : Operator::None;
-  Response<N> response;
-  Kernel<Symmetry, split, N, planeStress>::integrate(data.end.materialProperties,
-                                                     (prediction ? data.start : data.end).gradients,
-                                                     wanted, response);
-  if (wanted != Operator::None) std::memcpy(data.tangent, &response.tangent, sizeof(Matrix<N>));
+  const Response<N> response = integrate<Symmetry, split, N, planeStress>(
+      data.end.materialProperties, (prediction ? data.start : data.end).gradients, wanted,
+      data.tangent);
   if (prediction) return 1;
   store<N, planeStress>(response, data);
   *data.timeStepFactor = std::min(*data.timeStepFactor, factors.maximal);

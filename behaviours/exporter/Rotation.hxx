@@ -1,7 +1,7 @@
 // The changes of frame that hosts ask of an orthotropic behaviour. Source and target may coincide.
 #pragma once
 
-#include "../kernel/Algebra.hxx"
+#include "../kernel/Kelvin.hxx"
 
 namespace orthogonal_splits::exporter {
 
@@ -13,14 +13,16 @@ Matrix<N> materialBasis(const double* rotation) {
   for (std::size_t i = 0; i < N / 2; ++i) {
     for (std::size_t j = 0; j < N / 2; ++j) axes[j][i] = rotation[3 * i + j];
   }
-  const Matrix<6> full = {dyad(axes[0]),
-                          dyad(axes[1]),
-                          dyad(axes[2]),
-                          shearDyad(axes[0], axes[1]),
-                          shearDyad(axes[0], axes[2]),
-                          shearDyad(axes[1], axes[2])};
+  const Kelvin<6> full[] = {dyad(axes[0]),
+                            dyad(axes[1]),
+                            dyad(axes[2]),
+                            shearDyad(axes[0], axes[1]),
+                            shearDyad(axes[0], axes[2]),
+                            shearDyad(axes[1], axes[2])};
   Matrix<N> basis;
-  for (std::size_t i = 0; i < N; ++i) std::copy_n(full[i].begin(), N, basis[i].begin());
+  for (std::size_t i = 0; i < N; ++i) {
+    for (std::size_t j = 0; j < N; ++j) basis[i][j] = full[i][j];
+  }
   return basis;
 }
 
@@ -33,8 +35,8 @@ void expand(const Matrix<N>& basis, const double* components, double* target, st
 }
 
 template <std::size_t N>
-void strainsToMaterial(double* target, const double* source, const double* rotation,
-                       std::size_t count) {
+[[gnu::noinline]] void strainsToMaterial(double* target, const double* source,
+                                         const double* rotation, std::size_t count) {
   const Matrix<N> basis = materialBasis<N>(rotation);
   for (std::size_t point = 0; point < count; ++point) {
     Vector<N> strain;
@@ -44,15 +46,15 @@ void strainsToMaterial(double* target, const double* source, const double* rotat
 }
 
 template <std::size_t N>
-void stressesToGlobal(double* target, const double* source, const double* rotation,
-                      std::size_t count) {
+[[gnu::noinline]] void stressesToGlobal(double* target, const double* source,
+                                        const double* rotation, std::size_t count) {
   const Matrix<N> basis = materialBasis<N>(rotation);
   for (std::size_t at = 0; at < N * count; at += N) expand(basis, source + at, target + at, 1);
 }
 
 template <std::size_t N>
-void tangentsToGlobal(double* target, const double* source, const double* rotation,
-                      std::size_t count) {
+[[gnu::noinline]] void tangentsToGlobal(double* target, const double* source,
+                                        const double* rotation, std::size_t count) {
   stressesToGlobal<N>(target, source, rotation, N * count);  // every row
   const Matrix<N> basis = materialBasis<N>(rotation);
   for (double* matrix = target; matrix < target + N * N * count; matrix += N * N) {

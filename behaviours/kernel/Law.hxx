@@ -10,40 +10,66 @@ namespace orthogonal_splits {
 
 template <std::size_t N>
 struct Response {
-  Vector<N> stress;
-  Vector<N> drivingStress;  // σ_t, undegraded
-  Matrix<N> tangent;        // only if asked for
+  Kelvin<N> stress;
+  Kelvin<N> drivingStress;  // σ_t, undegraded
   double drivingEnergy;     // ψ_t
   double storedEnergy;
   double axialStrain;  // ε_zz, only in plane stress
 };
 
-// The strain and stress have N components, and e has M.
-template <Split split, std::size_t M, std::size_t N>
-void evaluate(const Elasticity& elasticity, double g, const Vector<N>& strain, bool withTangent,
-              Response<N>& response) {
-  Projection<M> parts;
-  project<split>(multiply<M>(elasticity.root, strain), parts);
-  response.drivingEnergy = dot(parts.tension, parts.tension) / 2;
-  response.storedEnergy =
-      g * response.drivingEnergy + dot(parts.compression, parts.compression) / 2;
-  response.drivingStress = multiply<N>(elasticity.root, parts.tension);
-  response.stress =
-      plusScaled(multiply<N>(elasticity.root, parts.compression), g, response.drivingStress);
-  if (!withTangent) return;
-
-  const double whole = parts.mostlyTension ? g : 1;
-  const double change = parts.mostlyTension ? 1 - g : g - 1;
+// share C + Σ weight shape ⊗ shape
+template <std::size_t N, typename... Modes>
+void writeTangent(double* tangent, double share, const Matrix<6>& stiffness,
+                  const Modes&... modes) {
+#pragma GCC unroll 6
   for (std::size_t i = 0; i < N; ++i) {
-    for (std::size_t j = 0; j < N; ++j) response.tangent[i][j] = whole * elasticity.stiffness[i][j];
+    const Kelvin<N> row = share * Kelvin<N>::load(stiffness[i].data());
+    (row + ... + (modes.shape[i] * (modes.weight * modes.shape))).store(tangent + N * i);
   }
-  for (std::size_t k = 0; k < parts.rank; ++k) {
-    const Vector<N> mode = multiply<N>(elasticity.root, parts.modes[k]);
-    const Vector<N> weighted = scaled(change * parts.weights[k], mode);
-    for (std::size_t i = 0; i < N; ++i) {
-      response.tangent[i] = plusScaled(response.tangent[i], weighted[i], mode);
-    }
+}
+
+// The strain and stress have N components, and e has M. `tangent` is N x N, or null.
+template <Split split, std::size_t M, std::size_t N>
+void evaluate(const Elasticity& elasticity, double g, const double* strain, Response<N>& response,
+              double* tangent) {
+  const Matrix<6>& root = elasticity.root;
+  project<split>(multiply<M>(root, Kelvin<N>::load(strain)), [&](const Parts<M>& parts,
+                                                                 const auto&... modes) {
+    const Kelvin<N> drivingStress = multiply<N>(root, parts.tension);
+    const Kelvin<N> stress = g * drivingStress + multiply<N>(root, parts.compression);
+    const double drivingEnergy = dot(parts.tension, parts.tension) / 2;
+    const double storedEnergy = g * drivingEnergy + dot(parts.compression, parts.compression) / 2;
+    response = {stress, drivingStress, drivingEnergy, storedEnergy, 0};
+    if (!tangent) return;
+    [[maybe_unused]] const double change = parts.mostlyTension ? 1 - g : g - 1;
+    writeTangent<N>(tangent, parts.mostlyTension ? g : 1, elasticity.stiffness,
+                    Mode<N>{change * modes.weight, multiply<N>(root, modes.shape)}...);
+  });
+}
+
+template <std::size_t N>
+using Law = void (*)(const Elasticity&, double, const double*, Response<N>&, double*);
+
+#if defined(__x86_64__) && defined(__GNUC__)
+// The same code for newer processors, so that one binary serves all.
+template <Split split, std::size_t M, std::size_t N>
+[[gnu::target("avx2,fma"), gnu::flatten]] void evaluateWithAvx2(const Elasticity& elasticity,
+                                                                double g, const double* strain,
+                                                                Response<N>& response,
+                                                                double* tangent) {
+  evaluate<split, M>(elasticity, g, strain, response, tangent);
+}
+#endif
+
+// The fastest form of `evaluate` that this processor can run.
+template <Split split, std::size_t M, std::size_t N>
+Law<N> law() {
+#if defined(__x86_64__) && defined(__GNUC__)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    return evaluateWithAvx2<split, M, N>;
   }
+#endif
+  return evaluate<split, M, N>;
 }
 
 }  // namespace orthogonal_splits

@@ -108,26 +108,36 @@ struct Anisotropic {
   }
 };
 
-// The elasticity for these constants, kept for each thread until it is asked for others.
+template <typename Symmetry>
+class ElasticityCache {
+ public:
+  const Elasticity& of(const double* constants) {
+    if (!filled_ || std::memcmp(constants, &constants_, sizeof constants_) != 0) fill(constants);
+    return elasticity_;
+  }
+
+ private:
+  [[gnu::noinline]] void fill(const double* constants) {
+    filled_ = false;
+    for (std::size_t i = 0; i < constants_.size(); ++i) {
+      constants_[i] = constants[i];
+      if (!std::isfinite(constants[i]))
+        refuse(Symmetry::names[i], constants[i], "be a finite number");
+    }
+    elasticity_ = Symmetry::elasticity(constants_);
+    filled_ = true;
+  }
+
+  Elasticity elasticity_;
+  Vector<Symmetry::names.size()> constants_;
+  bool filled_;
+};
+
+// The elasticity of these constants, kept for each thread until it asks for others.
 template <typename Symmetry>
 const Elasticity& cachedElasticity(const double* constants) {
-  constexpr std::size_t count = Symmetry::names.size();
-  static thread_local struct {
-    Elasticity elasticity;
-    Vector<count> constants;
-    bool filled;
-  } cache;
-  if (!cache.filled || std::memcmp(constants, &cache.constants, sizeof cache.constants) != 0) {
-    Vector<count> fresh;
-    for (std::size_t i = 0; i < count; ++i) {
-      fresh[i] = constants[i];
-      if (!std::isfinite(fresh[i])) refuse(Symmetry::names[i], fresh[i], "be a finite number");
-    }
-    cache.elasticity = Symmetry::elasticity(fresh);
-    cache.constants = fresh;
-    cache.filled = true;
-  }
-  return cache.elasticity;
+  static thread_local ElasticityCache<Symmetry> cache;
+  return cache.of(constants);
 }
 
 // How far an interpolation's rounding may take the damage outside [0, 1].

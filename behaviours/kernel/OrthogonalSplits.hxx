@@ -12,60 +12,38 @@ namespace orthogonal_splits {
 // and the tangent operators are one and the same. The elastic one is that of the intact material.
 enum class Operator { None, Elastic, Tangent };
 
-// N is 6 in 3D, and 4 in plane strain, axisymmetry and plane stress. Safe to call from any thread.
+template <Split split, std::size_t N, bool planeStress>
+void respond(const Elasticity& elasticity, double g, const double* strain, Response<N>& response,
+             double* tangent) {
+  if constexpr (planeStress) {
+    evaluatePlaneStress<split>(elasticity, g, strain, response, tangent);
+  } else {
+    const Law<N> chosen = elasticity.planar ? law<split, N, N>() : law<split, 6, N>();
+    chosen(elasticity, g, strain, response, tangent);
+  }
+}
+
+// N is 6 in 3D, and 4 in plane strain, axisymmetry and plane stress. `properties` holds the elastic
+// constants of the symmetry, then Damage and ResidualStiffness. The operator, if one is wanted,
+// goes to the N x N numbers at `tangent`.
+//
+// Safe to call from any thread. Throws a std::exception that names the input at fault.
 template <typename Symmetry, Split split, std::size_t N, bool planeStress>
-class Kernel {
- public:
-  // `properties` holds the elastic constants of the symmetry, Damage and ResidualStiffness.
-  // Throws a std::exception that names the property at fault.
-  static void integrate(const double* properties, const double* strain, Operator wanted,
-                        Response<N>& response) {
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__AVX2__)
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-      return integrateWithAvx2(properties, strain, wanted, response);
-    }
-#endif
-    integratePortably(properties, strain, wanted, response);
+Response<N> integrate(const double* properties, const double* strain, Operator wanted,
+                      double* tangent) {
+  constexpr std::size_t count = Symmetry::names.size();
+  const Elasticity& elasticity = cachedElasticity<Symmetry>(properties);
+  const double g = degradation(properties[count], properties[count + 1]);
+  if (!std::isfinite(dot(Kelvin<N>::load(strain), Kelvin<N>::load(strain)))) {
+    throw std::domain_error("Strain has a component that is not a finite number");
   }
-
- private:
-#if defined(__x86_64__) && defined(__GNUC__)
-  [[gnu::target("avx2,fma"),
-    gnu::flatten]] static void integrateWithAvx2(const double* properties, const double* strain,
-                                                 Operator wanted, Response<N>& response) {
-    integratePortably(properties, strain, wanted, response);
+  Response<N> response;
+  if (wanted == Operator::Elastic) {
+    respond<Split::None, N, planeStress>(elasticity, 1, strain, response, tangent);
   }
-#endif
-
-  static void integratePortably(const double* properties, const double* components, Operator wanted,
-                                Response<N>& response) {
-    constexpr std::size_t count = Symmetry::names.size();
-    const Elasticity& elasticity = cachedElasticity<Symmetry>(properties);
-    const double g = degradation(properties[count], properties[count + 1]);
-    Vector<N> strain;
-    std::copy_n(components, N, strain.begin());
-    if (!std::isfinite(dot(strain, strain))) {
-      throw std::domain_error("Strain has a component that is not a finite number");
-    }
-    respond<split>(elasticity, g, strain, wanted == Operator::Tangent, response);
-    if (wanted == Operator::Elastic) {
-      Response<N> intact;
-      respond<Split::None>(elasticity, 1, Vector<N>{}, true, intact);
-      response.tangent = intact.tangent;
-    }
-  }
-
-  template <Split chosen>
-  static void respond(const Elasticity& elasticity, double g, const Vector<N>& strain,
-                      [[maybe_unused]] bool withTangent, Response<N>& response) {
-    if constexpr (planeStress) {
-      evaluatePlaneStress<chosen>(elasticity, g, strain, response);
-    } else if (N == 4 && elasticity.planar) {
-      evaluate<chosen, N>(elasticity, g, strain, withTangent, response);
-    } else {
-      evaluate<chosen, 6>(elasticity, g, strain, withTangent, response);
-    }
-  }
-};
+  respond<split, N, planeStress>(elasticity, g, strain, response,
+                                 wanted == Operator::Tangent ? tangent : nullptr);
+  return response;
+}
 
 }  // namespace orthogonal_splits

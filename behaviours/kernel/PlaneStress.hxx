@@ -12,32 +12,29 @@ namespace orthogonal_splits {
 // At g = 0 the thickness of a broken sheet is not determined; this picks the limit g → 0.
 inline constexpr double leastPlaneStressDegradation = 1e-12;
 
-template <Split split, std::size_t N>
+// The in-plane strain is zero or of order one.
+template <std::size_t N>
 class ThinSheet {
  public:
-  // `inPlane` is of order one, or zero.
-  ThinSheet(const Elasticity& elasticity, const Vector<4>& inPlane)
-      : elasticity_(elasticity), strain_{inPlane[0], inPlane[1], 0, inPlane[3]} {}
+  ThinSheet(Law<N> law, const Elasticity& elasticity, const Kelvin<4>& inPlane)
+      : law_(law),
+        elasticity_(elasticity),
+        strain_(kelvin<N>(inPlane[0], inPlane[1], 0, inPlane[3])) {}
 
-  void solve(double g, Response<4>& response) {
+  void solve(double g, Response<4>& response, double* tangent) {
     evaluateAt(1, strain_);
-    strain_ = plusScaled(strain_, 1, newtonStep());  // exact for the intact sheet
+    strain_ = strain_ + condense().step;  // exact for the intact sheet
     if constexpr (N == 6) {
       // With three unknowns a small g makes a narrow, curved valley: come down to it by stages.
       for (double stage = 0.1; stage > g; stage /= 10) minimise(stage);
     }
-    minimise(g);
     // The last, tiny step goes into the stress too, or rounding would swamp it at a small g.
-    const Vector<N> step = newtonStep();
-    response.axialStrain = strain_[2] + step[2];
-    response.drivingEnergy = state_.drivingEnergy;
-    response.storedEnergy = state_.storedEnergy;
-    for (std::size_t i = 0; i < 4; ++i) {
-      response.drivingStress[i] = state_.drivingStress[i];
-      response.stress[i] = i == 2 ? 0 : state_.stress[i];
-      for (std::size_t j = 0; j < 4; ++j) {
-        response.tangent[i][j] = i == 2 || j == 2 ? 0 : state_.tangent[i][j];
-      }
+    const auto [step, stress, rows] = minimise(g);
+    const Kelvin<N>& driving = state_.drivingStress;
+    response = {inPlane(stress), kelvin(driving[0], driving[1], driving[2], driving[3]),
+                state_.drivingEnergy, state_.storedEnergy, strain_[2] + step[2]};
+    for (std::size_t i = 0; tangent && i < 4; ++i) {
+      (i == 2 ? Kelvin<4>{} : inPlane(rows[i])).store(tangent + 4 * i);
     }
   }
 
@@ -47,89 +44,106 @@ class ThinSheet {
   static constexpr int maxIterations = 200;
   static constexpr double tolerance = 1e-14;
 
-  void evaluateAt(double g, const Vector<N>& strain) {
-    evaluate<split, N>(elasticity_, g, strain, true, state_);
+  // Newton's step on the unknowns, and the stress and tangent of the plane that go with it.
+  struct Condensed {
+    Kelvin<N> step;
+    Kelvin<N> stress;
+    std::array<Kelvin<N>, N> rows;
+  };
+
+  static Kelvin<4> inPlane(const Kelvin<N>& a) { return kelvin(a[0], a[1], 0, a[3]); }
+
+  void evaluateAt(double g, const Kelvin<N>& strain) {
+    double components[N];
+    strain.store(components);
+    law_(elasticity_, g, components, state_, tangent_);
   }
 
-  // Gauss-Jordan elimination of the unknowns, which also condenses the stress and the tangent.
-  Vector<N> newtonStep() {
-    Matrix<N>& tangent = state_.tangent;
+  // A symmetric elimination of the unknowns. `directions` follows them as they are recombined.
+  Condensed condense() const {
+    Condensed result{{}, state_.stress, {}};
+    auto& [step, stress, rows] = result;
+    for (std::size_t i = 0; i < N; ++i) rows[i] = Kelvin<N>::load(tangent_ + N * i);
+    std::array<Kelvin<N>, unknownCount> directions{kelvin<N>(0, 0, 1, 0)};
+    if constexpr (N == 6) {
+      directions[1] = kelvin(0, 0, 0, 0, 1, 0);
+      directions[2] = kelvin(0, 0, 0, 0, 0, 1);
+    }
+#pragma GCC unroll 3
     for (std::size_t k = 0; k < unknownCount; ++k) {
-      const std::size_t pivot = unknowns[k];
-      for (std::size_t i = 0; i < N; ++i) {
-        if (i == pivot) continue;
-        const double factor = -tangent[i][pivot] / tangent[pivot][pivot];
-        tangent[i] = plusScaled(tangent[i], factor, tangent[pivot]);
-        state_.stress[i] += factor * state_.stress[pivot];
+      const Kelvin<N> pivotRow = rows[unknowns[k]];
+      const double compliance = -1 / pivotRow[unknowns[k]];
+      const double amount = compliance * stress[unknowns[k]];
+      step = step + amount * directions[k];
+      stress = stress + amount * pivotRow;
+      for (std::size_t i = 0; i < N; ++i) rows[i] = rows[i] + compliance * pivotRow[i] * pivotRow;
+      for (std::size_t later = k + 1; later < unknownCount; ++later) {
+        directions[later] =
+            directions[later] + compliance * pivotRow[unknowns[later]] * directions[k];
       }
     }
-    Vector<N> step{};
-    for (std::size_t k = 0; k < unknownCount; ++k) {
-      step[unknowns[k]] = -state_.stress[unknowns[k]] / tangent[unknowns[k]][unknowns[k]];
-    }
-    return step;
+    return result;
   }
 
-  // Leaves the response at the minimum in `state_`.
-  void minimise(double g) {
+  Condensed minimise(double g) {
     evaluateAt(g, strain_);
     for (int iteration = 0; iteration < maxIterations; ++iteration) {
-      const Response<N> start = state_;
-      const Vector<N> step = newtonStep();
-      const double slope = dot(start.stress, step);
-      if (maxNorm(step) <= tolerance * maxNorm(strain_) || slope >= 0) {
-        state_ = start;
-        return;
-      }
-      if (searchAlong(g, step, slope) * maxNorm(step) <= tolerance * maxNorm(strain_)) return;
+      const Condensed condensed = condense();
+      const double slope = dot(state_.stress, condensed.step);
+      const double squaredStep = dot(condensed.step, condensed.step);
+      const double squaredTolerance = tolerance * tolerance * dot(strain_, strain_);
+      if (squaredStep <= squaredTolerance || slope >= 0) return condensed;
+      const double negligible = std::sqrt(squaredTolerance / squaredStep);
+      if (searchAlong(g, condensed.step, slope, negligible / 4) <= negligible) return condense();
     }
     throw std::runtime_error("the plane stress condition could not be met");
   }
 
   // Moves by the whole step, or if that overshoots, to near the minimum along it, by Newton's
-  // method inside a bracket. Returns the fraction taken.
-  double searchAlong(double g, const Vector<N>& step, double initialSlope) {
-    const double resolution = tolerance * maxNorm(strain_) / maxNorm(step) / 4;
+  // method inside a bracket. Returns the fraction taken, which is found to within `resolution`.
+  double searchAlong(double g, const Kelvin<N>& step, double initialSlope, double resolution) {
     double low = 0, high = 1, fraction = 1;
-    for (int iteration = 0; iteration < maxIterations; ++iteration) {
-      evaluateAt(g, plusScaled(strain_, fraction, step));
+    for (int iteration = 1;; ++iteration) {
+      evaluateAt(g, strain_ + fraction * step);
       const double slope = dot(state_.stress, step);
       (slope < 0 ? low : high) = fraction;
       if (std::abs(slope) <= -initialSlope / 10 || high - low <= resolution) break;
       double curvature = 0;
-      for (std::size_t i = 0; i < N; ++i) curvature += step[i] * dot(state_.tangent[i], step);
+      for (std::size_t i = 0; i < N; ++i) {
+        curvature += step[i] * dot(Kelvin<N>::load(tangent_ + N * i), step);
+      }
       const double newton = fraction - slope / curvature;
-      if (std::abs(newton - fraction) <= resolution) break;
+      if (std::abs(newton - fraction) <= resolution || iteration == maxIterations) break;
       fraction = low < newton && newton < high ? newton : (low + high) / 2;
     }
-    strain_ = plusScaled(strain_, fraction, step);
+    strain_ = strain_ + fraction * step;
     return fraction;
   }
 
+  Law<N> law_;
   const Elasticity& elasticity_;
-  Vector<N> strain_;
+  Kelvin<N> strain_;
   Response<N> state_;
+  double tangent_[N * N];
 };
 
 // The zz component of `strain` is passed over, and the tangent's zz row and column are zero.
 template <Split split>
-void evaluatePlaneStress(const Elasticity& elasticity, double g, Vector<4> strain,
-                         Response<4>& response) {
+void evaluatePlaneStress(const Elasticity& elasticity, double g, const double* strain,
+                         Response<4>& response, double* tangent) {
   g = std::max(g, leastPlaneStressDegradation);
-  strain[2] = 0;
   // The law is positively homogeneous, so one solve at unit size serves every scale.
-  const double size = maxNorm(strain);
-  if (size >= std::numeric_limits<double>::min()) strain = scaled(1 / size, strain);
+  const double size = maxNorm<3>({strain[0], strain[1], strain[3]});
+  const double inverseSize = size < std::numeric_limits<double>::min() ? 0 : 1 / size;
+  const Kelvin<4> unit = inverseSize * kelvin(strain[0], strain[1], 0, strain[3]);
   if (elasticity.planar) {
-    ThinSheet<split, 4>(elasticity, strain).solve(g, response);
+    ThinSheet<4>(law<split, 4, 4>(), elasticity, unit).solve(g, response, tangent);
   } else {
-    ThinSheet<split, 6>(elasticity, strain).solve(g, response);
+    ThinSheet<6>(law<split, 6, 6>(), elasticity, unit).solve(g, response, tangent);
   }
-  response.stress = scaled(size, response.stress);
-  response.drivingStress = scaled(size, response.drivingStress);
-  response.axialStrain *= size;
-  response.drivingEnergy *= size * size;
-  response.storedEnergy *= size * size;
+  response = {size * response.stress, size * response.drivingStress,
+              size * size * response.drivingEnergy, size * size * response.storedEnergy,
+              size * response.axialStrain};
 }
 
 }  // namespace orthogonal_splits
