@@ -72,6 +72,14 @@ def decode(data: bytes) -> str:
 
 
 def _decode_narrow(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # One line pasted from a code page must not garble the UTF-8 round it.
+        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(data: bytes) -> str:
     for encoding in ("utf-8", locale.getencoding(), "cp1252"):
         try:
             return data.decode(encoding)

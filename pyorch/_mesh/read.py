@@ -56,6 +56,8 @@ def _blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if str(error).startswith(str(path)):
+            raise
         raise InputError(f"{path}: {error}") from error
     except (ImportError, MemoryError):
         raise

@@ -54,8 +54,10 @@ def test_text_saved_on_windows(name, encoding, tmp_path):
     assert_is_the_block(read_mesh(path))
 
 
-def test_gmsh_vtk_export_names_groups_by_tag():
-    mesh = read_mesh(FILES / "gmsh.vtk")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_gmsh_vtk_export_names_groups_by_tag(encoding, tmp_path):
+    (tmp_path / "a.vtk").write_text((FILES / "gmsh.vtk").read_text("utf-8"), encoding)
+    mesh = read_mesh(tmp_path / "a.vtk")
     assert cell_volumes(mesh)[mesh.cell_groups["2"]].sum() == pytest.approx(1)
     assert total_normal(mesh, "4") == pytest.approx([0, -2])
 

@@ -29,6 +29,11 @@ def test_usual_slips_in_toml_get_their_mend(line, hint, end, tmp_path):
         read_toml(tmp_path / "a.toml")
 
 
+def test_a_line_in_a_code_page_leaves_the_rest_alone(tmp_path):
+    (tmp_path / "a.toml").write_bytes("# 45°\n".encode("cp1252") + 'on = "grès"'.encode())
+    assert read_toml(tmp_path / "a.toml") == {"on": "grès"}
+
+
 def test_files_that_are_not_text(tmp_path):
     (tmp_path / "binary").write_bytes(b"\x89HDF\0\0")
     (tmp_path / "cut").write_bytes("abc".encode("utf-16")[:-1])

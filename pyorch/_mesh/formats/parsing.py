@@ -2,9 +2,11 @@
 
 import re
 import warnings
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import numpy as np
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
@@ -34,9 +36,11 @@ def leading_rows(values: Indices, width: int, repeated: list[int]) -> Indices:
         window *= 4
 
 
-def parse_xml(data: bytes) -> ElementTree.Element:
+def parse_xml(data: bytes) -> Element:
     """The root element, whatever the encoding. Entities are never expanded."""
     text = decode(data).lstrip()
-    if "<!ENTITY" in text:
-        raise InputError("XML entities are not expanded. Write their values out.")
-    return ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text, count=1))
+    try:
+        root: Element = fromstring(re.sub(r"^<\?xml.*?\?>", "", text, count=1))
+    except DefusedXmlException as error:
+        raise InputError("XML entities are not expanded. Write their values out.") from error
+    return root
