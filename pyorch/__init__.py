@@ -9,12 +9,14 @@ if TYPE_CHECKING:
     from pyorch._analysis import CrackPath, EnergyReleaseRate, crack_path, energy_release_rate
     from pyorch._case import Case, load_case
     from pyorch._elasticity import Stiffness
+    from pyorch._export import export
     from pyorch._mesh import Mesh, read_mesh
     from pyorch._point import PointResults, run_point
     from pyorch._report import write_report
     from pyorch._results import Results, Snapshot, open_results
     from pyorch._results.sweep import SweepResults, open_sweep
     from pyorch._run import run
+    from pyorch._split import SplitResult, split
     from pyorch._sweep import run_sweep
 
 __version__ = "0.1.0"
@@ -30,10 +32,12 @@ __all__ = [
     "Results",
     "RunError",
     "Snapshot",
+    "SplitResult",
     "Stiffness",
     "SweepResults",
     "crack_path",
     "energy_release_rate",
+    "export",
     "load_case",
     "open_results",
     "open_sweep",
@@ -41,6 +45,7 @@ __all__ = [
     "run",
     "run_point",
     "run_sweep",
+    "split",
     "write_report",
 ]
 
@@ -49,12 +54,14 @@ _NAMES_BY_MODULE = {
     "_analysis": ("CrackPath", "EnergyReleaseRate", "crack_path", "energy_release_rate"),
     "_case": ("Case", "load_case"),
     "_elasticity": ("Stiffness",),
+    "_export": ("export",),
     "_mesh": ("Mesh", "read_mesh"),
     "_point": ("PointResults", "run_point"),
     "_report": ("write_report",),
     "_results": ("Results", "Snapshot", "open_results"),
     "_results.sweep": ("SweepResults", "open_sweep"),
     "_run": ("run",),
+    "_split": ("SplitResult", "split"),
     "_sweep": ("run_sweep",),
 }
 

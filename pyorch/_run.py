@@ -123,7 +123,8 @@ def _solve(
                 recorder.note(warning)
             for warning in (*job.notices, *model.warnings):
                 recorder.warn(warning)
-            simulate(model, recorder, directory.absolute() / layout.WORK, checkpoint)
+            if done < len(model.loads):
+                simulate(model, recorder, directory.absolute() / layout.WORK, checkpoint)
         except Exception as error:
             recorder.finish("failed", str(error) or type(error).__name__)
             raise

@@ -81,6 +81,8 @@ def build_region(
                 f"{name} needs a material property Damage and a state variable CrackDrivingEnergy; "
                 f"it has {', '.join([*behaviour.material_properties, *behaviour.state_variables])}"
             )
+        if not behaviour.computes_stored_energy:
+            raise InputError(f"{name} does not report its stored energy: add @InternalEnergy")
         if leaves_plane and behaviour.orthotropic and not anisotropic:
             raise InputError(f"in 2D the axes of {name} can turn about z only: use angle")
         needed = [key for key in behaviour.material_properties if key != "Damage"]

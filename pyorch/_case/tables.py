@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -26,9 +26,10 @@ def as_number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         hint = ": write it with no quotes and no unit" if isinstance(value, str) else ""
         raise ValueError(f"needs a number, not {value!r}{hint}")
-    if not abs(value) < 1e308:
-        raise ValueError(f"needs a finite number, not {value}")
-    return float(value)
+    with suppress(OverflowError):
+        if math.isfinite(value):
+            return float(value)
+    raise ValueError(f"needs a finite number, not {value}")
 
 
 def _as_integer(value: Any) -> int:

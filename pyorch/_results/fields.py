@@ -37,7 +37,8 @@ def read_fields(directory: Path, dimension: int, step: int, load: float) -> Snap
     stored = read_raw(layout.field_file(directory, step))
 
     def kelvin(name: str) -> Floats:
-        return stored.cell_data[name][:, _SWAP_ORDER] * WEIGHTS
+        vectors: Floats = stored.cell_data[name][:, _SWAP_ORDER] * WEIGHTS
+        return vectors
 
     return Snapshot(
         step=step,

@@ -19,8 +19,9 @@ OVERVIEW = "overview.png"
 WORK = "work"
 
 WRITTEN_BY_A_RUN = (CHECKPOINT, CASE, COLLECTION, HISTORY, FIELDS, MESH, WORK)
-DERIVED = (OVERVIEW,)
-"""What is made from the results, and goes stale when they change."""
+STALE_AFTER_MORE_STEPS = (OVERVIEW, "report.html")
+DERIVED = (*STALE_AFTER_MORE_STEPS, "figures", "gtheta.csv", "gtheta.png")
+"""What is made from a result, and must not outlive it."""
 
 
 def field_file(directory: Path, step: int) -> Path:

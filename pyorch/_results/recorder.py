@@ -5,6 +5,7 @@ import json
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,8 +53,10 @@ class FolderRecorder:
             # The checkpoint goes first: it must never outlive the rows that lead to it.
             remove(directory, (layout.CHECKPOINT,))
         self._write_summary(self._summary_now())
-        remove(directory, layout.DERIVED + (() if steps_done else layout.WRITTEN_BY_A_RUN))
-        if not steps_done:
+        if steps_done:
+            remove(directory, layout.STALE_AFTER_MORE_STEPS)
+        else:
+            remove(directory, layout.WRITTEN_BY_A_RUN + layout.DERIVED)
             with atomic_path(directory / layout.MESH) as temporary:
                 save_mesh(model.mesh, temporary)
         write_text(directory / layout.CASE, case_text(case, layout.MESH))
@@ -99,8 +102,15 @@ class FolderRecorder:
         try:
             self._writer.finish()
             self._history.sync()
+        except OSError as failure:
+            with suppress(OSError):  # a full disk may not take even this
+                self._write_end("failed", f"the results could not be written: {failure}")
+            raise
         finally:
             self._history.close()
+        self._write_end(status, error)
+
+    def _write_end(self, status: str, error: str | None) -> None:
         # Ctrl-C may have fallen between a row and its count.
         self._tally = Tally.of(read_history(self._directory / layout.HISTORY))
         self._write_summary(self._summary_now() | {"status": status, "error": error})

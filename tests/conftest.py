@@ -1,0 +1,18 @@
+import subprocess
+import sys
+
+import pytest
+
+pytest_plugins = ["tfel_support"]
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the command line in a process of its own, in the test's folder."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "pyorch", *map(str, arguments)]
+        options = {"cwd": tmp_path, "capture_output": True, "encoding": "utf-8"} | options
+        return subprocess.run(command, check=False, **options)
+
+    return run
