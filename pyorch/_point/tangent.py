@@ -1,0 +1,33 @@
+"""Check a behaviour's tangent against central differences of its stress."""
+
+import numpy as np
+from numpy.linalg import norm
+
+from pyorch._arrays import Floats
+from pyorch._point.equilibrium import Law
+
+TANGENT_TOLERANCE = 1e-5
+
+_STEP = 1e-7
+_SIDESTEP = 1e-3 * np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0]) * [1, -1, 1, -1, 1, -1]
+"""A direction that no symmetry of a material or a load shares."""
+_STRAIN_AT_REST = 1e-6
+
+
+def tangent_error(law: Law, strain: Floats, intact: Floats) -> float:
+    """The largest error in the tangent at `strain`, over the largest entry of the `intact` one.
+
+    Simple paths often lie exactly on a kink, where the stress has no derivative. If the check fails
+    there, it is made again a short way off the kink. A wrong tangent fails at both.
+    """
+    size = float(norm(strain)) or _STRAIN_AT_REST
+
+    def error_at(centre: Floats) -> float:
+        steps = _STEP * size * np.eye(len(strain))
+        slopes = [(law(centre + h)[0] - law(centre - h)[0]) / (2 * _STEP * size) for h in steps]
+        return float(np.abs(np.transpose(slopes) - law(centre)[1]).max() / np.abs(intact).max())
+
+    error = error_at(strain)
+    if error > TANGENT_TOLERANCE / 100:
+        error = min(error, error_at(strain + size * _SIDESTEP[: len(strain)]))
+    return error
