@@ -28,7 +28,9 @@ class _State:
 
 
 class OgsEngine:
-    """OpenGeoSys keeps no history for us: each solve depends on its arguments alone."""
+    """OpenGeoSys keeps no history for us: the answer depends on load and damage alone."""
+
+    _accepted: Solution
 
     def __init__(self, model: Model, work_directory: Path) -> None:
         check_supported(model)
@@ -40,6 +42,7 @@ class OgsEngine:
             )
         require_ogs()
         self._model = model
+        self._load = np.nan
         self._integrals = Integrals(model)
         self._stiffness = _largest_modulus(model) * self._integrals.unit_stiffness()
         work_directory.mkdir(parents=True, exist_ok=True)
@@ -48,29 +51,29 @@ class OgsEngine:
     def solve(
         self, load: float, damage: Floats, guess: Floats, tolerance: float, reduction: float = 0.0
     ) -> Response:
+        """With a `reduction`, take one Newton step: more do not shorten the fracture loop."""
         model = self._model
         self._damage, self._external = damage, model.external_force.at(load)
-        start = guess.copy()
+        # Moving to the guess costs a time step, which pays at a new load but not within one.
+        start = (self._accepted.displacement if reduction and load == self._load else guess).copy()
         start[model.fixed_dofs] = model.fixed_displacement.at(load)
+        self._load = np.nan
         # From the displacement that OpenGeoSys holds, a Newton step is its own check: within the
-        # tolerance, conjugate gradients do not start.
+        # tolerance, conjugate gradients stop at once.
         if not self._stepper.holds(start):
             state = self._state(self._stepper.evaluate(start, damage))
             if self._residual(state) <= tolerance:
-                return self._accept(state)
-        for count in range(_MAX_NEWTON_STEPS):
+                return self._accept(state, load)
+        for _ in range(_MAX_NEWTON_STEPS):
             accuracy = max(tolerance, self._rounding(start)) / 2
             solution = self._stepper.newton_step(start, damage, self._external, accuracy)
-            if count == 0:
-                first = float(np.linalg.norm(self._unbalanced(solution.earlier_force)))
-                target = max(tolerance, reduction * first)
-            state = self._search_line(start, solution, target)
-            if self._residual(state) <= target:
-                return self._accept(state)
+            state = self._search_line(start, solution, tolerance)
+            if reduction or self._residual(state) <= tolerance:
+                return self._accept(state, load)
             start = state.solution.displacement
         raise ConvergenceError(
             f"the forces are out of balance by {self._residual(state):.3g} after "
-            f"{_MAX_NEWTON_STEPS} Newton steps in OpenGeoSys, where {target:.3g} is allowed. "
+            f"{_MAX_NEWTON_STEPS} Newton steps in OpenGeoSys, where {tolerance:.3g} is allowed. "
             f"Its log is {self._stepper.log}"
         )
 
@@ -86,7 +89,7 @@ class OgsEngine:
     def close(self) -> None:
         self._stepper.close()
 
-    def _search_line(self, start: Floats, solution: Solution, target: float) -> _State:
+    def _search_line(self, start: Floats, solution: Solution, tolerance: float) -> _State:
         """The end of the step, or a point before it if the energy, which is convex, rose."""
         step = solution.displacement - start
         slope = -float(self._unbalanced(solution.earlier_force) @ step)
@@ -97,7 +100,7 @@ class OgsEngine:
             potential = self._potential(state.solution.displacement, state.internal_force)
             # Close to balance the energy's fall is lost in rounding, but its slope is not.
             fallen = potential < ceiling or slope_here <= abs(slope) / 4
-            if fallen or self._residual(state) <= target:
+            if fallen or self._residual(state) <= tolerance:
                 break
             length *= np.clip(slope / (slope - slope_here), 0.1, 0.5)
             state = self._state(self._stepper.evaluate(start + length * step, self._damage))
@@ -130,7 +133,8 @@ class OgsEngine:
     def _potential(self, displacement: Floats, internal_force: Floats) -> float:
         return _stored(displacement, internal_force) - float(self._external @ displacement)
 
-    def _accept(self, state: _State) -> Response:
+    def _accept(self, state: _State, load: float) -> Response:
+        self._load = load
         self._accepted = solution = state.solution
         return Response(
             solution.displacement.copy(),

@@ -83,12 +83,11 @@ class Project:
     def __init__(self, model: Model, library: Path, damage: Floats) -> None:
         self._model = model
         self._library = library
-        self._meshes = {BULK: _MeshFile(model.mesh)}
+        self._meshes = {BULK: _MeshFile(model.mesh, bulk_ids(np.arange(model.mesh.node_count)))}
         self._parameters: dict[str, Element] = {}
         self._curves: list[Element] = []
         self._conditions: list[Element] = []
         self._sources: list[Element] = []
-        self._meshes[BULK].point_data["bulk_node_ids"] = _ids(np.arange(model.mesh.node_count))
         self._cell_field(DAMAGE, damage)
         self._relations = self._add_materials()
         self._axes = self._add_axes()
@@ -96,9 +95,7 @@ class Project:
     def add_node_mesh(self, name: str, nodes: Indices) -> str:
         """Add a mesh of these bulk nodes, and return the name it was given."""
         name = safe_name(name, self._meshes)
-        vertices = CellBlock("vertex", np.arange(len(nodes))[:, None])
-        mesh = Mesh(self._model.mesh.points[nodes], (vertices,))
-        self._meshes[name] = _MeshFile(mesh, {"bulk_node_ids": _ids(nodes)})
+        self._meshes[name] = _MeshFile(node_mesh(self._model.mesh, nodes), bulk_ids(nodes))
         return name
 
     def constant(self, name: str, value: float | Floats) -> str:
@@ -254,8 +251,14 @@ class Project:
         )
 
 
-def _ids(nodes: Indices) -> NDArray[np.uint64]:
-    return nodes.astype(np.uint64)
+def node_mesh(bulk: Mesh, nodes: Indices) -> Mesh:
+    """A mesh of points, which is all that a Dirichlet condition or a nodal force needs."""
+    return Mesh(bulk.points[nodes], (CellBlock("vertex", np.arange(len(nodes))[:, None]),))
+
+
+def bulk_ids(nodes: Indices) -> dict[str, NDArray[Any]]:
+    """The point data by which OpenGeoSys finds a mesh's nodes in the bulk."""
+    return {"bulk_node_ids": nodes.astype(np.uint64)}
 
 
 def _time_loop(procedure: Procedure) -> Element:

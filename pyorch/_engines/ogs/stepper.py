@@ -30,7 +30,7 @@ from pyorch._engines.ogs.project import (
 )
 from pyorch._engines.ogs.session import Session
 
-_FORCING = 1e-3
+_FORCING = 3e-3
 # OpenGeoSys rewrites its list of all outputs at each step, so a session must not last for ever.
 STEPS_A_SESSION = 2000
 _ENERGY = "material_state_variable_CrackDrivingEnergy_ip"

@@ -1,0 +1,14 @@
+<nonlinear_solvers>
+    <nonlinear_solver>
+        <name>newton</name>
+        <type>Newton</type>
+        <max_iter>50</max_iter>
+        <linear_solver>direct</linear_solver>
+    </nonlinear_solver>
+</nonlinear_solvers>
+<linear_solvers>
+    <linear_solver>
+        <name>direct</name>
+        <eigen><solver_type>SparseLU</solver_type></eigen>
+    </linear_solver>
+</linear_solvers>
