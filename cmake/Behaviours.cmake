@@ -56,9 +56,11 @@ function(pyorch_build_with_mfront)
   pyorch_ask_tfel(library_dir --library-path)
   pyorch_ask_tfel(libraries --libs --material)
   add_library(OrthogonalSplits MODULE ${sources})
-  # The run path lets any host load the library without TFEL's environment.
+  # The run path lets any host load the library without TFEL's environment. Only its old form,
+  # RPATH, also serves the libraries that TFEL's own depend on.
   set_target_properties(OrthogonalSplits PROPERTIES
-    CXX_STANDARD ${standard} BUILD_RPATH ${library_dir} INSTALL_RPATH ${library_dir})
+    CXX_STANDARD ${standard} INSTALL_RPATH ${library_dir} BUILD_WITH_INSTALL_RPATH ON)
+  target_link_options(OrthogonalSplits PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--disable-new-dtags>)
   target_compile_options(OrthogonalSplits PRIVATE ${flags})
   target_include_directories(OrthogonalSplits PRIVATE ${behaviours_dir}/kernel)
   target_include_directories(OrthogonalSplits SYSTEM PRIVATE ${generated}/include ${include_dir})

@@ -65,6 +65,7 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   TEXT(B##_src, "exporter/Exporter.cxx")                                                         \
   TEXT(B##_tfel_version, "")                                                                     \
   TEXT(B##_build_id, "pyorch exporter")                                                          \
+  TEXT(B##_description, "See " #B ".mfront")                                                     \
   TEXT(B##_author, "")                                                                           \
   TEXT(B##_date, "")                                                                             \
   TEXT(B##_validator, "")
@@ -86,9 +87,7 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   NAMES(B, ThermodynamicForces, "Stress")                                                        \
   TYPES(B, ThermodynamicForces, symmetricTensor)                                                 \
   NAMES(B, TangentOperatorBlocks, "Stress", "Strain")                                            \
-  NUMBER(B##_TemperatureRemovedFromExternalStateVariables, 1)                                    \
-  NO_NAMES(B, ElasticMaterialPropertiesEntryPoints)                                              \
-  NO_NAMES(B, LinearThermalExpansionCoefficientsEntryPoints)
+  NUMBER(B##_TemperatureRemovedFromExternalStateVariables, 1)
 
 // Hosts look for these under the name of the hypothesis first, then under the behaviour's.
 #define VARIABLES(B, Symmetry)                                                                   \
@@ -106,7 +105,7 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   EXPORT const int* B##_ExternalStateVariablesTypes = nullptr;                                   \
   NO_NAMES(B, InitializeFunctions)                                                               \
   NO_NAMES(B, PostProcessings)                                                                   \
-  NUMBER(B##_UsableInPurelyImplicitResolution, 0)                                                \
+  NUMBER(B##_UsableInPurelyImplicitResolution, 1)                                                \
   NUMBER(B##_requiresStiffnessTensor, 0)                                                         \
   NUMBER(B##_requiresThermalExpansionCoefficientTensor, 0)                                       \
   NUMBER(B##_ComputesInternalEnergy, 1)                                                          \

@@ -9,7 +9,7 @@ namespace orthogonal_splits::exporter {
 // The two parameters that mfront gives every behaviour: bounds on the advice for the next step.
 struct TimeStepFactors {
   double minimal = 0.1;
-  double maximal = std::numeric_limits<double>::max();
+  double maximal = 1.7976931348623e308;  // the largest double, to the digits that mfront prints
 
   int set(const char* name, double value) {
     if (std::strcmp(name, "minimal_time_step_scaling_factor") == 0) {

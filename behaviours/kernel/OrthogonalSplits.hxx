@@ -6,6 +6,10 @@
 
 #include "PlaneStress.hxx"
 
+#if __FINITE_MATH_ONLY__
+#pragma GCC warning "-ffast-math removes the kernel's checks for NaN"
+#endif
+
 namespace orthogonal_splits {
 
 // What a host may ask for. The stress is homogeneous of degree one in the strain, so the secant
