@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from pyorch._analysis.notches import Notch, cut_notches, damaged_notches
 from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.steps import choose_step, named_steps, step_before_onset
-from pyorch._analysis.topology import cell_edges, find_boundary
+from pyorch._analysis.topology import cell_edges, find_boundary, snap_to_edges
 from pyorch._arrays import Floats, Mask
 from pyorch._errors import InputError
 from pyorch._mesh.mesh import Mesh
@@ -166,10 +166,13 @@ class CrackTracer:
     def _describe(
         self, line: Floats, broken: Mask, width: float, kink_distance: float, ahead: float | None
     ) -> CrackPath:
-        length = float(arc_lengths(line)[-1])
-        if length < 2 * width:
+        if arc_lengths(line)[-1] < 2 * width:
             return CrackPath(line, ahead)
-        distance = min(kink_distance, length)
+        # An end that has broken through belongs on the boundary, but centring may move it off.
+        edges = self.boundary.edges[broken[self.boundary.edges].any(axis=1)]
+        for end in (-1,) if ahead is not None else (0, -1):
+            line[end] = snap_to_edges(line[end], self._mesh.points[edges], width)
+        distance = min(kink_distance, float(arc_lengths(line)[-1]))
         direction = _degrees(points_along(line, distance) - line[0])
         away = self._distances(line[0]) > 3 * width
         through = bool((broken & self.boundary.outer & away).any())

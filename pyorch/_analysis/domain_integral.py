@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyorch._analysis.material import material_state
+from pyorch._analysis.material import cell_damage, material_state
 from pyorch._arrays import Floats, Indices
 from pyorch._case.model import Model
 from pyorch._elasticity import from_kelvin, to_kelvin
@@ -52,7 +52,7 @@ def integrate(model: Model, fields: Snapshot, weight: Floats, tip: Floats) -> In
         count = rule.weights.shape[1]
         gradient, motion = gradient.reshape(-1, 3, 3), motion.reshape(-1, 2, 3, 3)
         strain = to_kelvin((gradient + gradient.swapaxes(1, 2)) / 2)
-        damage = _cell_damage(model, block, fields.damage)
+        damage = cell_damage(model, block, fields.damage)
         state = material_state(model, np.repeat(cells, count), strain, np.repeat(damage, count))
         weights = rule.weights.ravel()
         total += weights @ _density(state.stress, gradient, motion)
@@ -75,14 +75,6 @@ def _moving_cells(model: Model, weight: Floats) -> list[tuple[CellBlock, Indices
         if len(rows):
             moving.append((CellBlock(block.kind, block.nodes[rows]), span.start + rows))
     return moving
-
-
-def _cell_damage(model: Model, block: CellBlock, damage: Floats) -> Floats:
-    """What the mechanics saw: 1 − sqrt(cell mean of (1 − d)²)."""
-    axisymmetric = model.hypothesis == "Axisymmetrical"
-    rule = quadrature(model.mesh.points, block, axisymmetric, quadratic=True)
-    intact = (1 - damage[block.nodes]) @ rule.shape.T
-    return np.clip(1 - np.sqrt(np.average(intact**2, axis=1, weights=rule.weights)), 0, 1)
 
 
 def _density(kelvin_stress: Floats, gradient: Floats, motion: Floats) -> Floats:

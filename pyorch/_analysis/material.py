@@ -9,6 +9,8 @@ from pyorch._behaviour import load_behaviour
 from pyorch._behaviour.interface import Hypothesis, MaterialPoints
 from pyorch._case.model import Model, Region
 from pyorch._elasticity import kelvin_rotation
+from pyorch._fem.elements import quadrature
+from pyorch._mesh.mesh import CellBlock
 
 _TENSILE_STRESS = "CrackDrivingStress"
 
@@ -21,6 +23,14 @@ class MaterialState:
     tensile_stress: Floats
     """g σ_t: degraded, since σ_t itself is unbounded inside a crack."""
     compressive_strain: Floats
+
+
+def cell_damage(model: Model, block: CellBlock, damage: Floats) -> Floats:
+    """What the mechanics saw: 1 − sqrt(cell mean of (1 − d)²)."""
+    axisymmetric = model.hypothesis == "Axisymmetrical"
+    rule = quadrature(model.mesh.points, block, axisymmetric, quadratic=True)
+    intact = (1 - damage[block.nodes]) @ rule.shape.T
+    return np.clip(1 - np.sqrt(np.average(intact**2, axis=1, weights=rule.weights)), 0, 1)
 
 
 def material_state(model: Model, cells: Indices, strain: Floats, damage: Floats) -> MaterialState:

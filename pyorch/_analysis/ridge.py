@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from pyorch._arrays import Floats, Indices, Mask
 from pyorch._analysis.topology import edge_lengths, graph, label_parts
+from pyorch._arrays import Floats, Indices, Mask
 
 BAND_DAMAGE = 0.8
 """Nodes above this damage hang together as one crack."""

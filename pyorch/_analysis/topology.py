@@ -56,6 +56,15 @@ def edge_lengths(points: Floats, edges: Indices) -> Floats:
     return np.asarray(np.linalg.norm(points[edges[:, 1]] - points[edges[:, 0]], axis=1))
 
 
+def snap_to_edges(point: Floats, edges: Floats, reach: float) -> Floats:
+    """The nearest place on the edges (n, 2, 2) if it is within reach, and else the point itself."""
+    starts, spans = edges[:, 0], edges[:, 1] - edges[:, 0]
+    fractions = ((point - starts) * spans).sum(axis=1) / (spans**2).sum(axis=1)
+    places = starts + np.clip(fractions, 0, 1)[:, None] * spans
+    distances = np.linalg.norm(places - point, axis=1)
+    return np.asarray(places[np.argmin(distances)]) if (distances < reach).any() else point
+
+
 def graph(edges: Indices, weights: Floats, node_count: int) -> csr_array:
     return coo_array((weights, (edges[:, 0], edges[:, 1])), shape=(node_count,) * 2).tocsr()
 

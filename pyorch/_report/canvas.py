@@ -70,7 +70,7 @@ class Canvas:
         self._raster = self._rasterise(triangles)
         if self._solid:
             normals = unit_normals(self._seen, triangles)
-            self._shade = 0.75 + 0.25 * np.abs(normals @ _LIGHT)[self._raster.triangles, None]
+            self._shade = 0.84 + 0.16 * np.abs(normals @ _LIGHT)[self._raster.triangles, None]
             edges = creases(triangles, normals)
         else:
             self._shade = np.ones((1, 1))

@@ -22,7 +22,7 @@ def draw_load_curve(axes: Axes, results: Results) -> None:
         peak = np.argmax(np.abs(force))
         label = f"peak force {force[peak]:.4g}"
         axes.plot(load[peak], force[peak], "o", color=BLUE, markersize=4.5, label=label)
-        axes.legend(loc="best")
+        axes.legend(loc="best", frameon=True, edgecolor="#e1e5ea", fontsize=8.5)
     axes.update_datalim([(0, 0)])
     axes.set(xlabel="load", ylabel="force", title="Load curve")
     axes.grid()

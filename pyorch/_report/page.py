@@ -29,8 +29,9 @@ def save_figure(figure: Figure, directory: Path, name: str, caption: str) -> Sav
     """Write `name`.png and `name`.svg into the figures' folder."""
     (directory / FIGURES).mkdir(exist_ok=True)
     # Lay out once, so that both files, and anything placed over them, agree.
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     with atomic_path(directory / FIGURES / f"{name}.png") as path:
         figure.savefig(path, format="png")
     svg = io.StringIO()
@@ -46,7 +47,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.5g}"
+        return f"{float(f'{value:.5g}'):z.7g}"  # Five digits, but 321970 and not 3.2197e+05.
     return str(value)
 
 

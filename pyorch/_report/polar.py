@@ -73,6 +73,6 @@ def polar_figure(
         draw_rate(tensile, rate.tensile_peak, rate.tensile_peak_direction, colour, label)
     for axes, title in ((total, TOTAL), (tensile, TENSILE)):
         finish_polar(axes, rates[0], crack_direction, polar_radius(rates))
-        axes.set_title(title, parse_math=True, fontsize=13)
+        axes.set_title(title, parse_math=True, fontsize=14, loc="left", y=0.92)
     add_legend(figure, 4)
     return figure

@@ -12,8 +12,8 @@ from pyorch._mesh import box, notched_plate
 from pyorch._split import split as split_strain
 
 ORTHOTROPIC = {
-    **{"E1": 210e3, "E2": 70e3, "E3": 180e3, "nu12": 0.4, "nu23": 0.17, "nu13": 0.3},
-    **{"G12": 46e3, "G23": 30e3, "G13": 80e3},
+    "E1": 210e3, "E2": 70e3, "E3": 180e3, "nu12": 0.4, "nu23": 0.17, "nu13": 0.3,
+    "G12": 46e3, "G23": 30e3, "G13": 80e3,
 }
 ISOTROPIC = {"E": 200e3, "nu": 0.3}
 LENGTH = 0.02
@@ -44,11 +44,6 @@ def solve(tmp_path_factory):
         return pyorch.run(case, tmp_path_factory.mktemp("run"))
 
     return run
-
-
-@pytest.fixture(autouse=True)
-def no_overview(monkeypatch):
-    monkeypatch.setattr("pyorch._report.draw_overview", lambda results, path: path.touch())
 
 
 def advanced(mesh, distance):
@@ -141,7 +136,7 @@ def test_the_tensile_form_follows_its_definition(solve, split):
     """The integral written out for triangles, with damage and out-of-plane coupling."""
     axes = axes_from_dip(40, 25)
     stiffness = pyorch.Stiffness.orthotropic(*ORTHOTROPIC.values()).rotated(axes)
-    material = [ORTHOTROPIC | {"dip": 40, "dip_direction": 25, "Gc": 0.3}]
+    material = [ORTHOTROPIC | {"dip": 40, "dip_direction": 25, "Gc": 0.1}]
     results = solve(plate(h=0.04), material, gripped(3, -0.5), split=split, crack="AT2")
     fields, mesh = results.fields(), results.mesh
     assert fields.damage.max() > 0.3
