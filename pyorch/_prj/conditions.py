@@ -135,7 +135,7 @@ def crack_tables(
     if not (healing := np.count_nonzero(damage - lasting > _ROUNDING)):
         return tables, []
     return tables, [
-        f"At {healing} nodes the initial phase field is below 1 but above <irreversible_threshold>. "
+        f"At {healing} nodes the initial phase field lies between <irreversible_threshold> and 1. "
         "To OpenGeoSys that is only a first guess, free to heal; here these nodes start intact."
     ]
 

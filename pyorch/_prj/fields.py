@@ -4,8 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from pyorch._analysis.domain_integral import _cell_damage as cell_damage
-from pyorch._analysis.material import material_state
+from pyorch._analysis.material import cell_damage, material_state
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
 from pyorch._elasticity import from_kelvin, to_kelvin
@@ -90,4 +89,4 @@ class Recovery:
         return forces
 
     def _radii(self, block: CellBlock, rule: Quadrature) -> Floats:
-        return self._model.mesh.points[block.nodes, 0] @ rule.shape.T
+        return np.asarray(self._model.mesh.points[block.nodes, 0] @ rule.shape.T)

@@ -16,7 +16,7 @@ _SPLITS = {
     "OrthoVolDev": "vol-dev",
     "OrthoMasonry": "no-tension",
 }
-_CONSTANTS = {
+_CONSTANTS: dict[str, dict[str, tuple[str, ...]]] = {
     "LinearElasticIsotropic": {"youngs_modulus": ("E",), "poissons_ratio": ("nu",)},
     "LinearElasticOrthotropic": {
         "youngs_moduli": ("E1", "E2", "E3"),

@@ -30,7 +30,7 @@ def read_times(processes: list[Tag], output_times: list[float]) -> list[Fraction
 def load_steps(loads: list[Fraction]) -> list[dict[str, Any]]:
     """The `steps` of a [loading] table that go from zero through these loads."""
     segments = []
-    for _, run in groupby(pairwise([0, *loads]), key=lambda step: step[1] - step[0]):
+    for _, run in groupby(pairwise([Fraction(0), *loads]), key=lambda step: step[1] - step[0]):
         steps = list(run)
         segments.append({"to": float(steps[-1][1]), "count": len(steps)})
     return segments
