@@ -18,7 +18,7 @@ from pyorch._fem.graph import NodeGraph
 from pyorch._fracture.damage import DamageProblem
 from pyorch._results import Results, open_results
 from pyorch._results.files import PARTIAL_PREFIX
-from pyorch._run import _is_results_folder, open_case
+from pyorch._run import is_results_folder, open_case
 
 
 def export(
@@ -34,7 +34,7 @@ def export(
     is a results folder, that of its last saved step. `overrides` maps dotted keys of the case to
     new values. A file already in the folder is replaced only with `overwrite`.
     """
-    if isinstance(case, str | os.PathLike) and _is_results_folder(case):
+    if isinstance(case, str | os.PathLike) and is_results_folder(case):
         case = open_results(case)
     resolved = open_case(case.case if isinstance(case, Results) else case, overrides)
     model = build_model(resolved)

@@ -51,6 +51,10 @@ def run(
     directory = _output_folder(case, job.case, output)
     with _collected_warnings() as mesh_warnings:
         model = build_model(job.case)
+    if model.solver.engine == "ogs":
+        from pyorch._engines.ogs import check_runnable
+
+        check_runnable(model)
     try:
         with FolderLock(directory):
             check_folder(directory, reuse=resume or overwrite)
@@ -86,12 +90,12 @@ def _open_job(source: CaseSource, overrides: Mapping[str, Any] | None) -> _Job:
             project = convert(path)
             case = case_from_data(project.case, overrides, str(path), path.parent)
             return _Job(case, tuple(project.notices), project.write_output)
-        if _is_results_folder(source):
+        if is_results_folder(source):
             source = path / layout.CASE
     return _Job(load_case(source, overrides))
 
 
-def _is_results_folder(source: str | os.PathLike[str]) -> bool:
+def is_results_folder(source: str | os.PathLike[str]) -> bool:
     # `pyorch run tension -o tension` must mean the same when it is given again.
     return str(source) not in bundled_cases() and Path(source, layout.SUMMARY).is_file()
 
@@ -101,7 +105,7 @@ def _output_folder(source: CaseSource, case: Case, output: str | os.PathLike[str
         return Path(output).expanduser()
     if isinstance(source, Case | Mapping):
         return Path(re.sub(r"[^\w-]+", "-", case.name).strip("-")[:100] + "-results")
-    return Path(source) if _is_results_folder(source) else Path(f"{Path(source).stem}-results")
+    return Path(source) if is_results_folder(source) else Path(f"{Path(source).stem}-results")
 
 
 def _solve(

@@ -16,3 +16,9 @@ def cli(tmp_path):
         return subprocess.run(command, check=False, **options)
 
     return run
+
+
+@pytest.fixture
+def no_picture(monkeypatch):
+    """Spare a tiny run the drawing of its overview, which takes longer than its solve."""
+    monkeypatch.setattr("pyorch._report.draw_overview", lambda results, path: path.touch())

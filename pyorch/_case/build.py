@@ -19,7 +19,7 @@ from pyorch._case.supports import check_supports
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
 
-_HYPOTHESES: dict[str, Hypothesis] = {
+HYPOTHESES: dict[str, Hypothesis] = {
     "plane-strain": "PlaneStrain",
     "plane-stress": "PlaneStress",
     "axisymmetric": "Axisymmetrical",
@@ -98,7 +98,7 @@ def _hypothesis(case: Case, lookup: MeshLookup) -> Hypothesis:
         raise InputError(f"{name!r} does not suit a {mesh.dimension}D mesh: remove it")
     if name == "axisymmetric" and (radius := mesh.points[:, 0].min()) < -lookup.tolerance:
         raise InputError(f"x is the radius, but the mesh reaches x = {radius:g}: move it to x ≥ 0")
-    return _HYPOTHESES[name]
+    return HYPOTHESES[name]
 
 
 def _toughness(

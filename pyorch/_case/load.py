@@ -13,7 +13,7 @@ from pyorch._text import check_file, choose, read_toml
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
 _BUNDLED = Path(__file__).with_name("bundled")
-_PATH_KEYS = {"mesh": "file", "model": "library"}
+PATH_KEYS = {"mesh": "file", "model": "library"}
 
 
 def bundled_cases() -> dict[str, Path]:
@@ -71,7 +71,7 @@ def case_from_data(
         data["name"] = Path(origin).stem
     for table_name, table in data.items():
         for key, value in table.items() if isinstance(table, dict) else []:
-            is_path = _PATH_KEYS.get(str(table_name).lower()) == str(key).lower()
+            is_path = PATH_KEYS.get(str(table_name).lower()) == str(key).lower()
             if is_path and isinstance(value, str | os.PathLike):
                 path = Path(os.fspath(value).replace("\\", "/")).expanduser()
                 table[key] = str(find_file(folder / path).absolute())

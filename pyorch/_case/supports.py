@@ -64,7 +64,7 @@ def _freedom(points: Floats, fixed: Mask, pieces: list[Indices], axisymmetric: b
             return f"move along {AXES[axis]}: fix u{AXES[axis]} on a [[boundary]]"
     if axisymmetric:  # any other motion stretches the hoops
         return None
-    modes = _rigid_modes((points - points.mean(axis=0)) / np.ptp(points, axis=0).max())
+    modes = rigid_modes((points - points.mean(axis=0)) / np.ptp(points, axis=0).max())
     if _has_null_space(modes[fixed]):
         return "rotate: fix a displacement at one more place, across the line to the others"
     if len(pieces) == 1:
@@ -91,7 +91,7 @@ def _freedom(points: Floats, fixed: Mask, pieces: list[Indices], axisymmetric: b
     return None
 
 
-def _rigid_modes(points: Floats) -> Floats:
+def rigid_modes(points: Floats) -> Floats:
     """(nodes, dimension, 3 or 6): the translations, then the rotations."""
     count, dimension = points.shape
     if dimension == 2:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._behaviour import Behaviour, behaviour_name, library_path, load_behaviour
-from pyorch._case.build import _HYPOTHESES as HYPOTHESES
+from pyorch._case.build import HYPOTHESES
 from pyorch._case.tables import blame
 from pyorch._elasticity.kelvin import WEIGHTS
 from pyorch._errors import InputError

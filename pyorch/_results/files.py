@@ -1,10 +1,11 @@
 """Writing files so that a crash leaves the old version or the new one, and locking a folder."""
 
 import fcntl
+import logging
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -54,8 +55,14 @@ class FolderLock:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 time.sleep(0.05)
-            else:
-                return self
+                continue
+            except OSError as error:  # some cluster file systems are mounted without locks
+                logging.getLogger("pyorch").warning(
+                    "%s cannot be locked (%s): start no second run in it",
+                    self._directory,
+                    error.strerror,
+                )
+            return self
         self._file.close()
         raise InputError(
             f"another run is writing to {self._directory}: wait for it, or choose another folder"
@@ -63,8 +70,8 @@ class FolderLock:
 
     def __exit__(self, *exception: object) -> None:
         # Closing alone would leave the lock with any child that was forked meanwhile.
-        fcntl.flock(self._file, fcntl.LOCK_UN)
-        self._file.close()
+        with self._file, suppress(OSError):
+            fcntl.flock(self._file, fcntl.LOCK_UN)
 
 
 def is_locked(directory: Path) -> bool:

@@ -54,7 +54,9 @@ class FolderRecorder:
             remove(directory, (layout.CHECKPOINT,))
         self._write_summary(self._summary_now())
         if steps_done:
-            remove(directory, layout.STALE_AFTER_MORE_STEPS)
+            remove(
+                directory, layout.STALE_AFTER_MORE_STEPS if steps_done < len(model.loads) else ()
+            )
         else:
             remove(directory, layout.WRITTEN_BY_A_RUN + layout.DERIVED)
             with atomic_path(directory / layout.MESH) as temporary:

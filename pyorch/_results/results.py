@@ -63,7 +63,8 @@ class Results:
     @cached_property
     def model(self) -> Model:
         """The discrete problem, for pyorch's own analyses. Its layout is not public."""
-        return build_model(load_case(self.case, {"mesh": self.mesh}))
+        # Any driver reads the same declarations, and this machine may have no MGIS.
+        return build_model(load_case(self.case, {"mesh": self.mesh, "solver.driver": "embedded"}))
 
     def _stored(self, name: str) -> Path:
         if not (self.directory / name).exists():
