@@ -1,0 +1,82 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pyorch._cli.options import (
+    DriverOption,
+    EngineOption,
+    LibraryOption,
+    SetOption,
+    collect_overrides,
+)
+from pyorch._errors import RunError
+
+if TYPE_CHECKING:
+    from pyorch._results.sweep import SweepResults
+
+_ROWS_SHOWN = 40
+
+
+def command(
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="A sweep file, or bundled: paper, paper-coarse."),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder; by default NAME-results."),
+    ] = None,
+    assignments: SetOption = None,
+    engine: EngineOption = None,
+    library: LibraryOption = None,
+    driver: DriverOption = None,
+    workers: Annotated[
+        int | None,
+        typer.Option("--workers", metavar="N", help="Cases at once; by default, one a core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
+    ] = None,
+    report: Annotated[bool, typer.Option(help="End by writing report.html.")] = True,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Run many variants of a case or a point test, into one table."""
+    from pyorch._results.sweep import TABLE_FILE
+    from pyorch._sweep import run_sweep
+
+    try:
+        sweep = run_sweep(
+            file,
+            output,
+            overrides=collect_overrides(assignments, engine=engine, library=library, driver=driver),
+            workers=workers,
+            scheduler=scheduler,
+            report=report,
+            progress=not quiet,
+        )
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. The work done is kept: the same command goes on.", err=True)
+        raise
+    typer.echo(f"{_table(sweep)}\nTable       {sweep.directory / TABLE_FILE}")
+    if report:
+        typer.echo(f"Report      {sweep.directory / 'report.html'}")
+    if failed := [member for member in sweep.members if member.status == "failed"]:
+        causes = "".join(f"\n{m.label}: {m.message}" for m in failed[:_ROWS_SHOWN])
+        raise RunError(f"{len(failed)} of {len(sweep.members)} cases failed{causes}")
+
+
+def _table(sweep: "SweepResults") -> str:
+    from pyorch._results.sweep import MEASURES, as_text
+
+    measures = MEASURES[sweep.kind][:3]
+    rows = [[*sweep.parameters, "status", *measures]]
+    for member in sweep.members[:_ROWS_SHOWN]:
+        values = [member.measures.get(name) for name in measures]
+        settings = [as_text(member.parameters.get(name)) for name in sweep.parameters]
+        rows.append([*settings, member.status, *("-" if v is None else f"{v:.5g}" for v in values)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    hidden = len(sweep.members) - _ROWS_SHOWN
+    return "\n".join(lines + [f"and {hidden} more"] * (hidden > 0))
