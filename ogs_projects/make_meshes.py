@@ -49,7 +49,9 @@ def main(cells=24):
     h = SIDE / int(cells)
     plate = notched_plate(SIDE, h, refine="all", structured=True)
     damage = {
-        f"damage_{benchmark}_{split.replace('-', '_')}": final_damage(plate, benchmark, split, 2 * h)
+        f"damage_{benchmark}_{split.replace('-', '_')}": final_damage(
+            plate, benchmark, split, 2 * h
+        )
         for benchmark in FINAL_LOADS
         for split in ("vol-dev", "no-tension")
     }

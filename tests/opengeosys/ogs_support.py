@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+import pyorch
 from pyorch._case import build_model, load_case
 from pyorch._engines.builtin import BuiltinEngine
 from pyorch._engines.ogs import OgsEngine
@@ -82,3 +83,12 @@ def run_plain_ogs(project):
 def assert_close(actual, expected, tolerance):
     """Equal to `tolerance` times the largest expected value."""
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * np.abs(expected).max())
+
+
+def point_stress(material, split, strain, damage):
+    """The point driver's stress at a strain (3, 3), in OpenGeoSys's order."""
+    names = ("xx", "yy", "zz", "xy", "yz", "xz")
+    imposed = {name: float(strain["xyz".index(name[0]), "xyz".index(name[1])]) for name in names}
+    path = {"steps": {"to": 1, "count": 1}, "strain": imposed, "damage": damage}
+    table = pyorch.run_point({"material": material, "model": {"split": split}, "path": path}).table
+    return np.array([table[f"stress_{name}"][-1] for name in names])

@@ -108,6 +108,13 @@ def test_opengeosys_accepts_any_axes(cells, key, tmp_path):
     assert_close(forces, builtin_engine(model).solve(*arguments).internal_force, 1e-12)
 
 
+def test_the_mfront_build_takes_the_hoop_strain(mfront_library, tmp_path):
+    """In axisymmetry OpenGeoSys calls a behaviour's plane-strain form."""
+    case = loaded_case(["quad"], "axisymmetric", "no-tension")
+    model = model_of(case, {"model.library": str(mfront_library)})
+    assert_same_response(model, np.full(model.mesh.cell_count, 0.5), LOAD, tmp_path)
+
+
 def broken_band(model):
     centres = model.mesh.points[model.mesh.blocks[0].nodes].mean(axis=1)
     return 1.0 * ((abs(centres[:, 1] - 0.55) < 0.06) & (centres[:, 0] < 0.7))

@@ -27,20 +27,25 @@ class _State:
     """(dofs,): the external less the internal force, and zero on the fixed dofs."""
 
 
+def check_runnable(model: Model) -> None:
+    """Raise InputError if this engine cannot run the model here."""
+    check_supported(model)
+    if foreign := foreign_behaviours(model):
+        raise InputError(
+            f"the OpenGeoSys engine cannot run {', '.join(foreign)}: it takes a time step for "
+            "each iteration, which would corrupt a behaviour with a memory. Use `--engine "
+            "builtin`, or `pyorch export` for a project at fixed damage."
+        )
+    require_ogs()
+
+
 class OgsEngine:
     """OpenGeoSys keeps no history for us: the answer depends on load and damage alone."""
 
     _accepted: Solution
 
     def __init__(self, model: Model, work_directory: Path) -> None:
-        check_supported(model)
-        if foreign := foreign_behaviours(model):
-            raise InputError(
-                f"the OpenGeoSys engine cannot run {', '.join(foreign)}: it takes a time step for "
-                "each iteration, which would corrupt a behaviour with a memory. Use `--engine "
-                "builtin`, or `pyorch export` for a project at fixed damage."
-            )
-        require_ogs()
+        check_runnable(model)
         self._model = model
         self._load = np.nan
         self._integrals = Integrals(model)

@@ -1,0 +1,111 @@
+"""Every project in ogs_projects/, run by plain `ogs` and checked against a number."""
+
+import re
+import shutil
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from ogs_support import (
+    CONSTANTS,
+    PROJECTS,
+    assert_close,
+    balance,
+    builtin_engine,
+    model_of,
+    point_stress,
+    run_plain_ogs,
+)
+
+from pyorch._behaviour import library_path
+from pyorch._mesh import read_mesh
+
+pytest.importorskip("ogs")
+
+BENCHMARKS = [(load, split) for load in ("tension", "shear") for split in ("vol-dev", "no-tension")]
+# The normal stiffnesses of the paper's material, by inverting its compliance.
+STIFFNESS = np.linalg.inv(
+    [
+        [1 / 210e9, -0.52 / 210e9, -0.3 / 210e9],
+        [-0.52 / 210e9, 1 / 70e9, -0.17 / 70e9],
+        [-0.3 / 210e9, -0.17 / 70e9, 1 / 210e9],
+    ]
+)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    shutil.copytree(PROJECTS, tmp_path, dirs_exist_ok=True)
+    shutil.copy(library_path(), tmp_path)
+    return tmp_path
+
+
+def on_top(output, name):
+    y = output.points[:, 1]
+    return output.point_data[name][y == y.max()]
+
+
+def test_no_project_goes_unchecked():
+    checked = {f"{load}_{split.replace('-', '_')}" for load, split in BENCHMARKS}
+    checked |= {f"precracked_{name}" for name in ("plate", "hydro_mechanics", "thermo_mechanics")}
+    assert {path.stem for path in PROJECTS.glob("*.prj")} == checked | {"one_element_3d"}
+
+
+@pytest.mark.parametrize(("name", "split"), BENCHMARKS)
+def test_benchmark_gives_the_builtin_engines_force(name, split, folder):
+    stem = f"{name}_{split.replace('-', '_')}"
+    forces = on_top(run_plain_ogs(folder / f"{stem}.prj")[-1], "NodalForces").sum(axis=0)
+
+    mesh = read_mesh(folder / "meshes/plate.vtu")
+    overrides = {"mesh": mesh, "material.angle": 45, "model.split": split}
+    model = model_of(
+        name, overrides | {"boundary.0.on": {"y": -5e-4}, "boundary.1.on": {"y": 5e-4}}
+    )
+    load, axis = {"tension": (6e-6, 1), "shear": (1.6e-5, 0)}[name]
+    response = balance(builtin_engine(model), model, load, mesh.cell_data[f"damage_{stem}"])
+    assert forces[axis] == pytest.approx(model.force_weights @ response.internal_force, rel=1e-8)
+
+
+def test_one_element_gives_the_point_drivers_stress(folder):
+    stress = run_plain_ogs(folder / "one_element_3d.prj")[-1].point_data["sigma"]
+    axes = [[0.36, -0.8, 0.48], [0.48, 0.6, 0.64], [-0.8, 0, 0.6]]
+    strain = np.array([[10, 6, 3], [6, -8, -4], [3, -4, 2]]) * 1e-4
+    expected = point_stress(CONSTANTS | {"axes": axes}, "no-tension", strain, 0.5)
+    assert_close(stress, np.tile(expected, (8, 1)), 1e-10)
+
+
+def test_a_crack_opens_and_closes(folder):
+    outputs = run_plain_ogs(folder / "precracked_plate.prj")
+    pulled, pushed = (on_top(outputs[step], "NodalForces")[:, 1].sum() for step in (2, 4))
+    intact = STIFFNESS[1, 1] * 1e-3
+    assert pushed == pytest.approx(-intact, rel=1e-9)
+    assert 0.5 * intact < pulled < 0.85 * intact
+
+
+def test_pore_pressure_opens_a_crack_and_suction_closes_it(folder):
+    outputs = run_plain_ogs(folder / "precracked_hydro_mechanics.prj")
+    swollen, shrunk = (on_top(outputs[step], "displacement")[:, 1] for step in (2, 4))
+    intact = 0.8 * 1e6 / STIFFNESS[1, 1]
+    np.testing.assert_allclose(shrunk, -intact, rtol=1e-9)
+    assert swollen.mean() > 1.15 * intact
+
+
+def test_cooling_opens_a_crack_and_heating_closes_it(folder):
+    outputs = run_plain_ogs(folder / "precracked_thermo_mechanics.prj")
+    cooled, heated = (on_top(outputs[step], "NodalForces")[:, 1].sum() for step in (2, 4))
+    intact = STIFFNESS[1].sum() * 1e-5 * 10
+    assert heated == pytest.approx(-intact, rel=1e-9)
+    assert 0.5 * intact < cooled < 0.85 * intact
+
+
+def test_the_documented_block_can_be_pasted(folder):
+    manual = (PROJECTS.parent / "docs/opengeosys.md").read_text(encoding="utf-8")
+    block = ElementTree.fromstring(re.search(r"```xml\n(.*?)```", manual, re.DOTALL)[1])
+    project = folder / "precracked_plate.prj"
+    tree = ElementTree.parse(project)
+    process = tree.find("processes/process")
+    process.remove(process.find("constitutive_relation"))
+    process.append(block)
+    tree.write(project)
+    force = on_top(run_plain_ogs(project)[-1], "NodalForces")[:, 1].sum()
+    assert force == pytest.approx(-STIFFNESS[1, 1] * 1e-3, rel=1e-9)
