@@ -58,7 +58,7 @@ def split(
         shape = np.broadcast_shapes(kelvin.shape[:-1], damages.shape)
     except ValueError:
         raise InputError(
-            f"damage of shape {damages.shape} does not broadcast against {kelvin.shape[:-1]} strains"
+            f"damage of shape {damages.shape} does not broadcast to {kelvin.shape[:-1]} strains"
         ) from None
 
     anisotropic, constants = stiffness.behaviour_properties()

@@ -31,6 +31,12 @@ Vector<N> scaled(double factor, const Vector<N>& a) {
   return product;
 }
 
+template <std::size_t N>
+Matrix<N> scaled(double factor, Matrix<N> a) {
+  for (Vector<N>& row : a) row = scaled(factor, row);
+  return a;
+}
+
 // a + factor b
 template <std::size_t N>
 Vector<N> plusScaled(const Vector<N>& a, double factor, const Vector<N>& b) {

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "Spectrum.hxx"
+#include "SquareRoot.hxx"
 
 namespace orthogonal_splits {
 
@@ -21,31 +22,6 @@ struct Elasticity {
   throw std::domain_error(message);
 }
 
-// Sets the leading blocks of C and of its root, from their eigenvectors and the eigenvalues of C.
-template <std::size_t N>
-void setFromSpectrum(const Spectrum<N>& spectrum, const Vector<N>& moduli, Elasticity& elasticity) {
-  Vector<N> roots;
-  for (std::size_t k = 0; k < N; ++k) roots[k] = std::sqrt(moduli[k]);
-  for (std::size_t i = 0; i < N; ++i) {
-    for (std::size_t j = 0; j < N; ++j) {
-      double stiffness = 0, root = 0;
-      for (std::size_t k = 0; k < N; ++k) {
-        const double projector = spectrum.vectors[k][i] * spectrum.vectors[k][j];
-        stiffness += moduli[k] * projector;
-        root += roots[k] * projector;
-      }
-      elasticity.stiffness[i][j] = stiffness;
-      elasticity.root[i][j] = root;
-    }
-  }
-}
-
-template <std::size_t N>
-bool arePositive(const Vector<N>& eigenvalues) {
-  const double noise = 16 * std::numeric_limits<double>::epsilon() * maxNorm(eigenvalues);
-  return std::all_of(eigenvalues.begin(), eigenvalues.end(), [=](double x) { return x > noise; });
-}
-
 // The nine engineering constants, with S_ij = −ν_ij / E_i.
 struct Orthotropic {
   static constexpr std::array<const char*, 9> names = {
@@ -58,17 +34,24 @@ struct Orthotropic {
     }
     const auto [E1, E2, E3, nu12, nu23, nu13, G12, G23, G13] = constants;
     const double s23 = -nu23 * E1 / E2;
-    const Spectrum<3> compliance =  // times E1
+    const auto [values, vectors] =  // of the compliance times E1
         spectrumOfSpace({{{1, -nu12, -nu13}, {-nu12, E1 / E2, s23}, {-nu13, s23, E1 / E3}}});
-    if (!arePositive(compliance.values)) {
+    if (!(values[2] > 16 * std::numeric_limits<double>::epsilon() * values[0])) {
       throw std::domain_error(
           "the stiffness is not positive definite: PoissonRatio12, PoissonRatio23 and "
           "PoissonRatio13 do not suit YoungModulus1, YoungModulus2 and YoungModulus3");
     }
     Elasticity result{};
     result.planar = true;
-    const Vector<3>& values = compliance.values;
-    setFromSpectrum(compliance, {E1 / values[0], E1 / values[1], E1 / values[2]}, result);
+    for (std::size_t k = 0; k < 3; ++k) {
+      const double modulus = E1 / values[k], root = std::sqrt(modulus);
+      for (std::size_t i = 0; i < 3; ++i) {
+        for (std::size_t j = 0; j < 3; ++j) {
+          result.stiffness[i][j] += modulus * (vectors[k][i] * vectors[k][j]);
+          result.root[i][j] += root * (vectors[k][i] * vectors[k][j]);
+        }
+      }
+    }
     const Vector<3> shear = {G12, G13, G23};
     for (std::size_t i = 3; i < 6; ++i) {
       result.stiffness[i][i] = 2 * shear[i - 3];
@@ -86,22 +69,19 @@ struct Anisotropic {
 
   static Elasticity elasticity(const Vector<21>& constants) {
     constexpr std::size_t fromVoigt[] = {0, 1, 2, 5, 4, 3};
-    const double scale = maxNorm(constants);
-    Matrix<6> kelvin;
+    Elasticity result;
+    Matrix<6>& kelvin = result.stiffness;
     for (std::size_t i = 0, k = 0; i < 6; ++i) {
       if (constants[k] <= 0) refuse(names[k], constants[k], "be positive");
       for (std::size_t j = i; j < 6; ++j, ++k) {
-        const double weight = i >= 3 ? 2 : j >= 3 ? sqrt2 : 1;
-        kelvin[fromVoigt[i]][fromVoigt[j]] = weight * constants[k] / scale;
-        kelvin[fromVoigt[j]][fromVoigt[i]] = weight * constants[k] / scale;
+        const double entry = (i >= 3 ? 2 : j >= 3 ? sqrt2 : 1) * constants[k];
+        kelvin[fromVoigt[i]][fromVoigt[j]] = kelvin[fromVoigt[j]][fromVoigt[i]] = entry;
       }
     }
-    const Spectrum<6> spectrum = spectrumByRotations(kelvin);
-    if (!arePositive(spectrum.values)) {
-      throw std::domain_error("the stiffness C11, C12 ... C66 is not positive definite");
-    }
-    Elasticity result;
-    setFromSpectrum(spectrum, scaled(scale, spectrum.values), result);
+    const double scale = maxNorm(constants);
+    const std::optional<Matrix<6>> root = squareRoot(scaled(1 / scale, kelvin));
+    if (!root) throw std::domain_error("the stiffness C11, C12 ... C66 is not positive definite");
+    result.root = scaled(std::sqrt(scale), *root);
     result.planar = true;
     for (std::size_t i = 0; i < 4; ++i) result.planar &= kelvin[i][4] == 0 && kelvin[i][5] == 0;
     return result;

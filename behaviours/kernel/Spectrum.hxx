@@ -13,6 +13,13 @@ struct Spectrum {
   Matrix<N> vectors;  // orthonormal rows
 };
 
+// The cosine and sine of the angle, 45° at most, that makes [[half, xy], [xy, −half]] diagonal.
+inline Vector<2> smallerRotation(double half, double xy) {
+  const double along = std::abs(half) + std::sqrt(half * half + xy * xy);
+  const double inverseLength = 1 / std::sqrt(along * along + xy * xy);
+  return {along * inverseLength, std::copysign(inverseLength, half) * xy};
+}
+
 // Of [[xx, xy], [xy, yy]], the larger eigenvalue first.
 inline Spectrum<2> spectrumOfPlane(double xx, double yy, double xy) {
   const double mean = (xx + yy) / 2;
@@ -22,11 +29,10 @@ inline Spectrum<2> spectrumOfPlane(double xx, double yy, double xy) {
     return {{mean, mean}, {{{1, 0}, {0, 1}}}};
   }
   const double radius = std::sqrt(squaredRadius);
-  const double along = radius + std::abs(half);  // of two equal forms, the one that cannot cancel
-  const double inverseLength = 1 / std::sqrt(along * along + xy * xy);
-  const double c = (half >= 0 ? along : xy) * inverseLength;
-  const double s = (half >= 0 ? xy : along) * inverseLength;
-  return {{mean + radius, mean - radius}, {{{c, s}, {-s, c}}}};
+  const auto [c, s] = smallerRotation(half, xy);
+  // The rotation leaves the larger eigenvalue where the larger diagonal entry was.
+  const Vector<2> first = std::signbit(half) ? Vector<2>{-s, c} : Vector<2>{c, s};
+  return {{mean + radius, mean - radius}, {first, {-first[1], first[0]}}};
 }
 
 // The root in [√3, 2] of x³ − 3x = 2r, for r in [0, 1]. It is 2 cos(acos(r) / 3), but cheaper:
@@ -82,44 +88,6 @@ inline Spectrum<3> spectrumOfSpace(const Matrix<3>& a) {
   const Vector<3> second = plusScaled(scaled(vectors[1][0], u), vectors[1][1], v);
   if (apart > 0) return {{mean + apart, mean + values[0], mean + values[1]}, {n, first, second}};
   return {{mean + values[0], mean + values[1], mean + apart}, {first, second, n}};
-}
-
-// Of any matrix with entries of order one, in no order, by Jacobi's rotations.
-template <std::size_t N>
-Spectrum<N> spectrumByRotations(Matrix<N> a) {
-  constexpr double epsilon = std::numeric_limits<double>::epsilon();
-  constexpr int maxSweeps = 50;  // convergence is quadratic: six or so are used
-  Spectrum<N> spectrum{};
-  for (std::size_t i = 0; i < N; ++i) spectrum.vectors[i][i] = 1;
-  bool rotated = true;
-  for (int sweep = 0; rotated && sweep < maxSweeps; ++sweep) {
-    rotated = false;
-    for (std::size_t gap = 1; gap < N; ++gap) {
-      for (std::size_t p = 0, q = gap; q < N; ++p, ++q) {
-        const double pp = a[p][p], qq = a[q][q], pq = a[p][q];
-        if (pq * pq <= epsilon * epsilon * std::abs(pp * qq)) continue;
-        rotated = true;
-        const double half = (qq - pp) / 2;
-        const double t = pq / (half + std::copysign(std::sqrt(half * half + pq * pq), half));
-        const double c = 1 / std::sqrt(1 + t * t);
-        const double s = t * c;
-        for (Matrix<N>* rows : {&a, &spectrum.vectors}) {
-          const Vector<N> rowP = (*rows)[p], rowQ = (*rows)[q];
-          (*rows)[p] = plusScaled(scaled(c, rowP), -s, rowQ);
-          (*rows)[q] = plusScaled(scaled(c, rowQ), s, rowP);
-        }
-        a[p][p] = pp - t * pq;
-        a[q][q] = qq + t * pq;
-        a[p][q] = a[q][p] = 0;
-        for (std::size_t k = 0; k < N; ++k) {
-          a[k][p] = a[p][k];
-          a[k][q] = a[q][k];
-        }
-      }
-    }
-  }
-  for (std::size_t i = 0; i < N; ++i) spectrum.values[i] = a[i][i];
-  return spectrum;
 }
 
 }  // namespace orthogonal_splits

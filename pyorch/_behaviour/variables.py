@@ -1,13 +1,8 @@
 """What MFront leaves to the host: the sizes of variables, and the properties that it implies."""
 
 from pyorch._behaviour.library import Symbols
+from pyorch._elasticity.stiffness import ORTHOTROPIC_PROPERTIES
 from pyorch._errors import InputError
-
-_ORTHOTROPIC_ELASTICITY = [
-    *("YoungModulus1", "YoungModulus2", "YoungModulus3"),
-    *("PoissonRatio12", "PoissonRatio23", "PoissonRatio13"),
-    *("ShearModulus12", "ShearModulus23", "ShearModulus13"),
-]
 
 
 def variable_sizes(types: dict[str, int], dimension: int) -> dict[str, int]:
@@ -22,7 +17,7 @@ def host_supplied_properties(symbols: Symbols, dimension: int) -> list[str]:
         if symbols.number("ElasticSymmetryType") == 0:
             names += ["YoungModulus", "PoissonRatio"]
         else:
-            names += _ORTHOTROPIC_ELASTICITY[: 9 if dimension == 3 else 7]
+            names += ORTHOTROPIC_PROPERTIES[: 9 if dimension == 3 else 7]
     if symbols.number("requiresThermalExpansionCoefficientTensor"):
         axes = ["1", "2", "3"] if symbols.number("SymmetryType") == 1 else [""]
         names += [f"ThermalExpansion{axis}" for axis in axes]

@@ -13,7 +13,7 @@ from pyorch._errors import InputError
 
 _SWAP_ORDER = np.ix_([0, 1, 2, 5, 4, 3], [0, 1, 2, 5, 4, 3])  # MFront's ⇄ Voigt's
 _ROUNDING = 1e-14
-_ORTHOTROPIC_PROPERTIES = (
+ORTHOTROPIC_PROPERTIES = (
     *("YoungModulus1", "YoungModulus2", "YoungModulus3"),
     *("PoissonRatio12", "PoissonRatio23", "PoissonRatio13"),
     *("ShearModulus12", "ShearModulus23", "ShearModulus13"),
@@ -113,7 +113,7 @@ class Stiffness:
         if np.isfinite(compliance).all():
             eigenvalues = np.linalg.eigvalsh(compliance[:3, :3])
             if eigenvalues[0] > _ROUNDING * eigenvalues[-1]:
-                return cls(np.linalg.inv(compliance), constants)
+                return cls(np.linalg.inv(compliance).astype(float), constants)
         raise InputError(
             f"the stiffness is not positive definite: nu12 = {nu12:g}, nu23 = {nu23:g} and "
             f"nu13 = {nu13:g} do not suit E1 = {E1:g}, E2 = {E2:g} and E3 = {E3:g}. nu_ij is the "
@@ -128,7 +128,8 @@ class Stiffness:
     @property
     def voigt(self) -> Floats:
         """(6, 6), as `from_voigt` takes it."""
-        return (self.kelvin / MATRIX_WEIGHTS)[_SWAP_ORDER]
+        voigt: Floats = (self.kelvin / MATRIX_WEIGHTS)[_SWAP_ORDER]
+        return voigt
 
     def rotated(self, axes: ArrayLike) -> Self:
         """The stiffness in the global frame, with the material axes as the columns of `axes`.
@@ -145,7 +146,7 @@ class Stiffness:
         """Whether an Anisotropic behaviour is needed, and the elastic properties that it takes."""
         constants = self._constants or self._orthotropic_constants()
         if constants:
-            return False, dict(zip(_ORTHOTROPIC_PROPERTIES, constants, strict=True))
+            return False, dict(zip(ORTHOTROPIC_PROPERTIES, constants, strict=True))
         voigt = self.voigt
         return True, {f"C{i + 1}{j + 1}": float(voigt[i, j]) for i in range(6) for j in range(i, 6)}
 
