@@ -1,9 +1,10 @@
 """A project's own output files, written from a results folder."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import quoteattr
+from xml.sax.saxutils import quoteattr, unescape
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from pyorch._results import Results
 from pyorch._results.files import atomic_path, write_text
 
 Arrays = dict[str, NDArray[Any]]
+_SIGNATURE = "<!-- written by pyorch -->"
 _INTEGER_FIELDS = {
     "MaterialIDs": np.int32,
     "bulk_node_ids": np.uint64,
@@ -102,6 +104,7 @@ class _Series:
 
     def write_collection(self, directory: Path) -> None:
         path = directory / self.output.collection_name(self.part)
+        self._remove_stale(directory, path)
         lines = [
             f'    <DataSet timestep="{time!r}" group="" part="0" '
             f"file={quoteattr((directory / file).relative_to(path.parent).as_posix())}/>\n"
@@ -109,9 +112,20 @@ class _Series:
         ]
         write_text(
             path,
-            '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n  <Collection>\n'
+            '<?xml version="1.0"?>\n'
+            f'{_SIGNATURE}\n<VTKFile type="Collection" version="0.1">\n  <Collection>\n'
             f"{''.join(lines)}  </Collection>\n</VTKFile>\n",
         )
+
+    def _remove_stale(self, directory: Path, collection: Path) -> None:
+        """Delete the steps that only an earlier run of pyorch had, but never OpenGeoSys's own."""
+        text = collection.read_bytes() if collection.is_file() else b""
+        if _SIGNATURE.encode() not in text:
+            return
+        current = {directory / file for file in self._times}
+        for quoted in re.findall(rb' file="([^"/]+\.vtu)"', text):
+            if (path := collection.parent / unescape(quoted.decode())) not in current:
+                path.unlink(missing_ok=True)
 
     def _kept(self, fields: dict[str, Floats]) -> Arrays:
         return {

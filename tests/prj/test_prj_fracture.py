@@ -159,7 +159,13 @@ def test_notched_shear_project_gives_the_curve_of_the_equivalent_case(tmp_path):
     stroke, end = 0.025, 0.6
     case = {
         "mesh": {
-            "notched_plate": dict(size=1, h=0.04, structured=True, cells="quad", refine="all")  # noqa: C408
+            "notched_plate": {
+                "size": 1,
+                "h": 0.04,
+                "structured": True,
+                "cells": "quad",
+                "refine": "all",
+            }
         },
         "material": {"E1": 210e3, "E2": 70e3, "E3": 210e3, "nu12": 0.52, "nu23": 0.17, "nu13": 0.3}
         | {"G12": 46.63e3, "G23": 46.63e3, "G13": 80.77e3, "Gc": 2.7}
