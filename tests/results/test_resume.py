@@ -139,3 +139,14 @@ def test_a_changed_model_is_refused(tmp_path, change, message):
     with pytest.raises(InputError, match=message):
         run(bar(change), tmp_path, resume=True)
     assert open_results(tmp_path).summary["status"] == "completed"
+
+
+@pytest.mark.parametrize(("content", "message"), [(None, "is gone"), (b"PK", "is damaged")])
+def test_a_result_without_a_sound_checkpoint_is_left_alone(tmp_path, content, message):
+    run(bar(), tmp_path)
+    (tmp_path / "checkpoint.npz").unlink()
+    if content:
+        (tmp_path / "checkpoint.npz").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        run(bar({"loading.steps.to": 0.02}), tmp_path, resume=True)
+    assert open_results(tmp_path).saved_steps == [1, 2]
