@@ -48,6 +48,11 @@ def resume_point(directory: Path, case: Case, model: Model) -> Checkpoint | None
     checkpoint = read_checkpoint(directory)
     if checkpoint is None and stored.summary["steps"] == 0:
         return None
+    if checkpoint is None and stored.summary["status"] == "completed":
+        raise InputError(
+            f"cannot resume {directory}: its {layout.CHECKPOINT} is gone. Run it again with "
+            "--overwrite"
+        )
     if changes := list(_changes(stored, case, model, checkpoint.step if checkpoint else 0)):
         raise InputError(
             f"cannot resume {directory}, since the model has changed: {'; '.join(changes)}. Undo "
