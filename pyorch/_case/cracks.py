@@ -9,6 +9,7 @@ from pyorch._case.schema import Case, InitialCrack
 from pyorch._case.select import MeshLookup, describe_point
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
+from pyorch._text import choose
 
 _DAMAGE_ROUNDING = 1e-6
 _FLATNESS = 1e-3
@@ -26,18 +27,7 @@ def _damage_of(crack: InitialCrack, lookup: MeshLookup) -> Floats:
     mesh = lookup.mesh
     damage = np.zeros(mesh.node_count)
     if crack.field is not None:
-        if crack.field in mesh.cell_data and crack.field not in mesh.point_data:
-            by_cell = lookup.field_on_cells(crack.field, None)
-            for block, span in mesh.block_spans():
-                np.maximum.at(damage, block.nodes, by_cell[span, None])
-        else:
-            damage = lookup.point_field(crack.field)
-        if not (np.abs(damage - 0.5) <= 0.5 + _DAMAGE_ROUNDING).all():
-            raise InputError(
-                f"the field {crack.field!r} runs from {damage.min():g} to {damage.max():g}, but "
-                "damage lies between 0 (intact) and 1 (broken)"
-            )
-        return damage.clip(0, 1)
+        return _damage_from_field(crack.field, lookup)
     if crack.on is not None:
         damage[lookup.nodes(crack.on)] = 1
         if lookup.cell_means(damage).max() < 1:
@@ -52,6 +42,25 @@ def _damage_of(crack: InitialCrack, lookup: MeshLookup) -> Floats:
     for corners in pieces:
         damage[lookup.nodes_of(_cut_cells(corners, lookup))] = 1
     return damage
+
+
+def _damage_from_field(name: str, lookup: MeshLookup) -> Floats:
+    """A point field, or at each node the largest value of a cell field around it."""
+    mesh = lookup.mesh
+    name = choose(name, mesh.point_data | mesh.cell_data, "field")
+    is_nodal = name in mesh.point_data
+    values = lookup.point_field(name) if is_nodal else lookup.field_on_cells(name, None)
+    if not (np.abs(values - 0.5) <= 0.5 + _DAMAGE_ROUNDING).all():
+        raise InputError(
+            f"the field {name!r} runs from {values.min():g} to {values.max():g}, but damage lies "
+            "between 0 (intact) and 1 (broken)"
+        )
+    if is_nodal:
+        return values.clip(0, 1)
+    damage = np.zeros(mesh.node_count)
+    for block, span in mesh.block_spans():
+        np.maximum.at(damage, block.nodes, values[span, None])
+    return damage.clip(0, 1)
 
 
 def _cut_cells(corners: Floats, lookup: MeshLookup) -> Mask:

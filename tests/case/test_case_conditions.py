@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from case_samples import bar, bar_model, small_plate
 
-from pyorch import run
+from pyorch import InputError, run
 from pyorch._mesh import box
 
 pytestmark = pytest.mark.usefixtures("no_picture")
@@ -141,3 +141,13 @@ def test_an_initial_field_is_taken_as_it_is_even_on_an_intact_boundary():
     model = bar_model({"mesh": mesh, "initial_crack": {"field": "d"}, "boundary.0.damage": 0})
     assert model.initial_damage.tolist() == mesh.points[:, 1].tolist()
     assert sorted(model.fixed_damage) == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_a_cell_field_breaks_its_cells_and_must_be_a_damage():
+    mesh = box([2, 1], [8, 4])
+    first_cell = (np.arange(mesh.cell_count) == 0).astype(float)
+    mesh = replace(mesh, cell_data={"Notch": first_cell, "negative": -first_cell})
+    corner = broken_nodes({"mesh": mesh, "initial_crack": {"field": "notch"}})
+    assert corner == grid([0, 0.25], [0, 0.25])
+    with pytest.raises(InputError, match="runs from -1"):
+        bar_model({"mesh": mesh, "initial_crack": {"field": "negative"}})
