@@ -22,7 +22,7 @@ def unavailable(reason):
 
 
 def require_tool(name):
-    """The path of one of TFEL's programs, under TFELHOME or on PATH, maybe with a version suffix."""
+    """One of TFEL's programs, under TFELHOME or on PATH, maybe with a version suffix."""
     home = [Path(os.environ["TFELHOME"], "bin")] if os.environ.get("TFELHOME") else []
     for folder in [*home, *map(Path, os.get_exec_path())]:
         for tool in [folder / name, *sorted(folder.glob(f"{name}-[0-9]*"), reverse=True)]:
