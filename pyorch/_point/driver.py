@@ -43,10 +43,7 @@ def drive(problem: Problem, check_tangent: bool = False) -> Iterator[State]:
         try:
             yield point.advance(time, check_tangent)
         except StressNotCarriedError:
-            raise RunError(
-                f"at t = {time:g} the material cannot carry the imposed stress"
-                f"{point.describe_overload()}. Lower the stress, or impose the strain instead"
-            ) from None
+            raise RunError(f"at t = {time:g} {point.describe_overload()}") from None
         except RunError as error:
             raise RunError(f"at t = {time:g}: {error}") from None
 
@@ -74,10 +71,9 @@ class _Point:
         points.time_step = time - self._state.time
         self._time = time
         self._set_inputs(time)
+        damage = problem.properties["Damage"](time) if "Damage" in problem.properties else None
         if problem.damage_law:
             damage = problem.damage_law.advance(self._state.damage or 0.0, self._driving_energy)
-        else:
-            damage = problem.properties["Damage"](time) if "Damage" in problem.properties else None
         strain = self._balance(damage)
         error = tangent_error(self._law, strain, self._intact) if check_tangent else None
         stress, _ = self._law(strain)
@@ -97,12 +93,18 @@ class _Point:
     def describe_overload(self) -> str:
         problem = self._problem
         loaded = [COMPONENTS[i] for i, stress in problem.stress.items() if stress(self._time)]
-        where = f" ({', '.join(loaded)})" if loaded else ""
-        if problem.damage_law:
-            return f"{where}: it is beyond the strength"
+        if not loaded:
+            return (
+                "no finite strain keeps the other components free of stress. Impose their strain, "
+                "or raise the residual stiffness"
+            )
+        cause = ", which is beyond its strength" if problem.damage_law else ""
         if "Damage" in problem.properties:
-            return f"{where} with a damage of {problem.properties['Damage'](self._time):g}"
-        return where
+            cause = f" with a damage of {problem.properties['Damage'](self._time):g}"
+        return (
+            f"the material cannot carry the imposed stress ({', '.join(loaded)}){cause}. "
+            "Lower the stress, or impose the strain instead"
+        )
 
     def _set_inputs(self, time: float) -> None:
         problem = self._problem

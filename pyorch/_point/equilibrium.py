@@ -75,17 +75,30 @@ class _System:
         return bool(norm(self.linearise(strain, 0.0)[1], -2) > _SINGULAR * self.modulus)
 
     def newton(self, strain: Floats, spring: float) -> tuple[Floats, bool]:
-        """The last iterate, and whether its residual is down to rounding."""
+        """The last iterate, and whether its residual is down to rounding.
+
+        The energy of a broken point has narrow, curved valleys. A line search creeps along them,
+        where whole steps leave the floor and return to it further on.
+        """
+        searched, converged = self._iterate(strain, spring, search=True)
+        if converged:
+            return searched, True
+        whole, converged = self._iterate(searched, spring, search=False)
+        return whole if converged else searched, converged
+
+    def _iterate(self, strain: Floats, spring: float, search: bool) -> tuple[Floats, bool]:
         residual, tangent = self.linearise(strain, spring)
         for _ in range(_ITERATIONS):
             step = np.zeros_like(strain)
             step[self.free] = -self._solve(tangent, residual)
-            # A soft direction hides an error in strain behind a small residual: go on until the
-            # residual stops falling, and only then ask whether it is small.
-            trial = strain + self._step_length(strain, step, residual, spring) * step
+            if search:
+                step *= self._step_length(strain, step, residual, spring)
+            trial = strain + step
             if norm(trial) > self.strain_limit:
                 return strain, False
             next_residual, tangent = self.linearise(trial, spring)
+            # A soft direction hides an error in strain behind a small residual: go on until the
+            # residual stops falling, and only then ask whether it is small.
             if norm(next_residual) >= norm(residual) / 2 and self._is_small(residual, strain):
                 return strain, True
             strain, residual = trial, next_residual

@@ -75,7 +75,7 @@ def run_point(
     failures: list[str] = []
     if problem is not None:
         with blame(origin_of(source)):
-            states, failures = _follow(problem, check_tangent)
+            states, failures = follow(problem, check_tangent)
     rows = states if res_name else states[1:]
     table = tabulate(rows) if rows else {}
     files: list[Path] = []
@@ -105,7 +105,7 @@ def _mtest_settings(overrides: Mapping[str, Any] | None) -> tuple[Path | None, D
     return Path(library) if library else None, driver
 
 
-def _follow(problem: Problem, check_tangent: bool) -> tuple[list[State], list[str]]:
+def follow(problem: Problem, check_tangent: bool) -> tuple[list[State], list[str]]:
     """The states from rest to the end or to the step that fails, and all that went wrong."""
     states, failures = [initial_state(problem)], []
     try:

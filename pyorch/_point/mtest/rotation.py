@@ -40,8 +40,8 @@ def _from_euler(radians: Floats) -> Floats:
 
 
 def _from_directions(directions: list[Floats]) -> Floats:
-    if len(directions) != 2 or not np.cross(*directions).any():
+    if len(directions) != 2 or not np.cross(directions[0], directions[1]).any():
         raise InputError("give two directions that are not parallel: those of axes 1 and 2")
-    normal = np.cross(*directions)
+    normal = np.cross(directions[0], directions[1])
     axes = np.column_stack([directions[0], np.cross(normal, directions[0]), normal])
     return np.asarray(axes / np.linalg.norm(axes, axis=0))
