@@ -13,8 +13,7 @@ import numpy as np
 from pyorch import __version__
 from pyorch._behaviour import library_path
 from pyorch._case import Case
-from pyorch._case.load import PATH_KEYS
-from pyorch._case.load import find_file
+from pyorch._case.load import PATH_KEYS, find_file
 from pyorch._case.overrides import apply_overrides
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
