@@ -156,10 +156,10 @@ def test_a_balanced_guess_is_kept_and_costs_one_step(tmp_path):
     exact = balance(builtin_engine(model), model, LOAD, damage)
     tolerance = 1e-6 * np.linalg.norm(exact.internal_force)
     with open_ogs(model, tmp_path) as engine:
-        for count in (1, 2):
+        for _ in range(2):
             response = engine.solve(LOAD, damage, exact.displacement, tolerance)
-            assert_close(response.displacement, exact.displacement, 1e-10)
-            assert steps_taken(tmp_path) == count
+            np.testing.assert_array_equal(response.displacement, exact.displacement)
+            assert steps_taken(tmp_path) == 1
 
 
 def test_a_long_run_restarts_opengeosys_and_leaves_few_files(tmp_path, monkeypatch):

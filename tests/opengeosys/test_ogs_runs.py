@@ -52,6 +52,22 @@ def test_engines_agree_with_the_mfront_built_library(mfront_library, tmp_path):
     assert str(mfront_library) in (tmp_path / "ogs/work/engine.prj").read_text()
 
 
+def test_a_slender_beam_bends_as_far(tmp_path):
+    """A small residual can hide a large error here, if an iterative solver stops too early."""
+    case = block_case(
+        mesh={"box": {"size": [100, 1], "cells": [200, 3]}},
+        material={"E": 1e5, "nu": 0.45, "Gc": 1},
+        model={"length": 1},
+        boundary=[{"on": "left", "ux": 0, "uy": 0}, {"on": "right", "traction": [0, "load"]}],
+        loading={"steps": [0.05, 0.1, 0, -0.1]},
+    )
+    actual, expected = (
+        pyorch.run(case, tmp_path / engine, overrides={"solver.engine": engine}).fields(4)
+        for engine in ("ogs", "builtin")
+    )
+    assert_close(actual.displacement, expected.displacement, 1e-4)
+
+
 def damaging_block():
     return block_case(loading={"steps": [{"to": 2e-3, "count": 4}]})
 

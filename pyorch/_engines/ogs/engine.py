@@ -16,6 +16,8 @@ from pyorch._errors import ConvergenceError, InputError
 
 _MAX_NEWTON_STEPS = 100
 _MAX_SEARCHES = 10
+# What conjugate gradients leave is smooth, and bends a slender body far more than its norm says.
+_MARGIN = 100
 _MODULI = ("YoungModulus", "ShearModulus", "C")
 
 
@@ -63,14 +65,14 @@ class OgsEngine:
         start = (self._accepted.displacement if reduction and load == self._load else guess).copy()
         start[model.fixed_dofs] = model.fixed_displacement.at(load)
         self._load = np.nan
-        # From the displacement that OpenGeoSys holds, a Newton step is its own check: within the
-        # tolerance, conjugate gradients stop at once.
-        if not self._stepper.holds(start):
+        # With new damage where OpenGeoSys already stands, a check would cost as many time steps
+        # as the Newton step that it seldom saves.
+        if self._stepper.knows(start, damage) or not self._stepper.holds(start):
             state = self._state(self._stepper.evaluate(start, damage))
             if self._residual(state) <= tolerance:
                 return self._accept(state, load)
         for _ in range(_MAX_NEWTON_STEPS):
-            accuracy = max(tolerance, self._rounding(start)) / 2
+            accuracy = max(tolerance / _MARGIN, self._rounding(start) / 2)
             solution = self._stepper.newton_step(start, damage, self._external, accuracy)
             state = self._search_line(start, solution, tolerance)
             if reduction or self._residual(state) <= tolerance:

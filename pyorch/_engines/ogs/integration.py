@@ -59,7 +59,8 @@ class Integrals:
         """Tensors (points, 4 or 6) to Kelvin vectors (cells, 6) in MFront's order."""
         means = self.cell_means(tensors)
         kelvin: Floats = np.pad(means, ((0, 0), (0, 6 - means.shape[1])))[:, _MFRONT_ORDER]
-        return kelvin * WEIGHTS
+        kelvin *= WEIGHTS
+        return kelvin
 
     def internal_force(self, stress: Floats) -> Floats:
         """∫ Bᵀσ (dofs,). OpenGeoSys's own NodalForces date from before its last linear solve."""

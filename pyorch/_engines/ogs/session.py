@@ -21,7 +21,9 @@ _QUOTED_LINES = 3
 
 
 def require_ogs() -> None:
-    if find_spec("ogs") is None:
+    spec = find_spec("ogs")
+    # A mere folder named ogs passes for a namespace package, which has no origin.
+    if spec is None or spec.origin is None:
         raise InputError(
             "the OpenGeoSys engine needs the `ogs` package, which is not installed. "
             "Install it with `pip install ogs==6.5.9`, or use `--engine builtin`."

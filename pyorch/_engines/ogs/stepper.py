@@ -50,6 +50,8 @@ class Solution:
 
 
 class Stepper:
+    _last: Solution
+
     def __init__(self, model: Model, directory: Path) -> None:
         self.log = directory / "ogs.log"
         self._project = directory / "engine.prj"
@@ -65,6 +67,8 @@ class Stepper:
         if self._spent():
             self.close()
             self._start()
+        elif self.knows(displacement, damage):
+            return self._last
         held = np.ones_like(self._fixed)
         return self._step(displacement, held, damage, np.zeros_like(displacement), 0)
 
@@ -82,6 +86,10 @@ class Stepper:
     def holds(self, displacement: Floats) -> bool:
         return np.array_equal(displacement, self._displacement)
 
+    def knows(self, displacement: Floats, damage: Floats) -> bool:
+        """Whether the last step ended in this state, so that evaluating it is free."""
+        return self.holds(displacement) and np.array_equal(damage, self._damage)
+
     def close(self) -> None:
         self._session.close()
 
@@ -91,6 +99,7 @@ class Stepper:
     def _start(self) -> None:
         self._session = Session(self._project, self.log, self._threads)
         self._displacement = np.zeros(len(self._fixed))
+        self._damage = np.empty(0)
         self._spare = 0.0
 
     def _step(
@@ -107,13 +116,15 @@ class Stepper:
         arrays = self._session.step(inputs, _OUTPUTS)
         # OpenGeoSys reaches a prescribed value by an increment, and so only to rounding.
         self._displacement = np.where(held, values, arrays["displacement"][:-1].ravel())
-        return Solution(
+        self._damage = damage.copy()
+        self._last = Solution(
             self._displacement,
             arrays["epsilon_ip"],
             arrays["sigma_ip"],
             arrays[_ENERGY].reshape(-1, 1),
             arrays["NodalForces"][:-1].ravel(),
         )
+        return self._last
 
 
 def _write_project(model: Model, path: Path) -> None:
