@@ -7,8 +7,7 @@ from pyorch._case.model import Model
 from pyorch._engines.interface import Engine
 from pyorch._errors import InputError
 from pyorch._fem.graph import NodeGraph
-
-_RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain"}
+from pyorch._fem.solid import remembered_variables
 
 
 def open_engine(model: Model, graph: NodeGraph, work_directory: Path, resumed: bool) -> Engine:
@@ -27,7 +26,7 @@ def _refuse_lost_state(model: Model) -> None:
     """A checkpoint holds no state variables, so a behaviour with a memory cannot resume."""
     for region in model.regions:
         behaviour = load_behaviour(model.library, region.behaviour, model.hypothesis, "embedded")
-        if lost := sorted(set(behaviour.state_variables) - _RECOMPUTED):
+        if lost := remembered_variables(behaviour):
             raise InputError(
                 f"cannot resume: the state of {region.behaviour} ({', '.join(lost)}) is not "
                 "stored in a checkpoint; run the case again from its start"

@@ -34,27 +34,29 @@ class BuiltinEngine:
         self._matrix = np.zeros((graph.entry_count, mesh.dimension, mesh.dimension))
         self._load = np.nan
         self._external = self._imposed = self._internal = self._residual = np.empty(0)
+        self._stiffness = np.empty(0)
         self._stored = self._rounding = 0.0
 
     def solve(
         self, load: float, damage: Floats, guess: Floats, tolerance: float, reduction: float = 0.0
     ) -> Response:
         model = self._model
-        if load != self._load:
+        # At a new load the guess often passes as it stands, and no tangent is needed.
+        if predicted := load != self._load:
             self._load = load
             self._external = model.external_force.at(load)
             self._imposed = model.fixed_displacement.at(load)
         for cells, part in self._parts:
-            part.set_properties({"Damage": damage[cells]})
+            part.set_damage(damage[cells])
         displacement = guess.copy()
         displacement[model.fixed_dofs] = self._imposed
-        self._evaluate(displacement)
+        self._evaluate(displacement, tangent=not predicted)
         target = max(tolerance, reduction * self._unbalanced())
         for _ in range(_MAX_NEWTON_STEPS):
             if (unbalanced := self._unbalanced()) <= target:
                 return self._response(displacement)
             self._assemble(displacement)
-            accuracy = max(target / 2, unbalanced / 1000, self._rounding / 2)
+            accuracy = max(target / 2, unbalanced / 300, self._rounding / 2)
             step = self._linear.solve(self._matrix, self._residual, accuracy)
             displacement = self._search_line(displacement, step)
         raise ConvergenceError(
@@ -76,9 +78,11 @@ class BuiltinEngine:
     def close(self) -> None:
         """There is nothing to release."""
 
-    def _evaluate(self, displacement: Floats) -> None:
-        self._internal = np.zeros_like(displacement)
-        self._stored = sum(part.integrate(displacement, self._internal) for _, part in self._parts)
+    def _evaluate(self, displacement: Floats, tangent: bool) -> None:
+        self._internal = np.zeros(len(displacement))
+        self._stored = sum(
+            part.integrate(displacement, self._internal, tangent) for _, part in self._parts
+        )
         self._residual = self._external - self._internal
         self._residual[self._model.fixed_dofs] = 0
 
@@ -90,12 +94,12 @@ class BuiltinEngine:
         return norm if norm > self._rounding else 0.0
 
     def _assemble(self, displacement: Floats) -> None:
-        self._matrix.fill(0)
         for _, part in self._parts:
-            part.add_stiffness(self._matrix)
-        stiffness = self._matrix[self._graph.diagonal, 0, 0]
-        forces = stiffness[:, None] * displacement.reshape(len(stiffness), -1)
-        self._rounding = 4 * np.finfo(float).eps * float(np.linalg.norm(forces))
+            part.update_stiffness(self._matrix)
+        if not len(self._stiffness):
+            self._stiffness = self._matrix[self._graph.diagonal].diagonal(0, 1, 2).ravel()
+        forces = np.linalg.norm(self._stiffness * displacement)
+        self._rounding = float(4 * np.finfo(float).eps * forces)
 
     def _search_line(self, start: Floats, step: Floats) -> Floats:
         """A point along `step` that lowers the energy, which is convex; the last one evaluated."""
@@ -105,7 +109,7 @@ class BuiltinEngine:
         length = 1.0
         for search in range(_MAX_SEARCHES):
             point = start + length * step
-            self._evaluate(point)
+            self._evaluate(point, tangent=False)
             slope_here = -float(self._residual @ step)
             fallen = self._stored - stored - length * work <= 0.1 * length * slope
             # Close to balance the energy's fall is lost in rounding, but its slope is not.

@@ -6,7 +6,9 @@ from cvxopt import cholmod
 
 from pyorch._arrays import Floats, Indices, Mask
 from pyorch._errors import ConvergenceError
+from pyorch._fem import _core
 from pyorch._fem.graph import NodeGraph
+from pyorch._fem.supernodes import supernodes
 
 # Added to the diagonal, relative to its largest entry. Broken cells with no residual stiffness
 # leave the matrix singular, and the factor only preconditions, so a shift costs no accuracy.
@@ -40,10 +42,10 @@ class Cholesky:
         self._free = np.flatnonzero(free)
         count = len(self._free)
         self._matrix = cvxopt.spmatrix(1.0, columns, rows, (count, count))
-        self._vector = cvxopt.matrix(0.0, (count, 1))
+        self._triangular: _core.TriangularFactor | None = None
         self._factor = _analyse(self._matrix, ordered)
         # In solves: a dissection's separators grow as n^(1/2) in 2D and as n^(2/3) in 3D.
-        self.cost = 3 + (count ** (1 / 2) / 50 if size == 2 else count ** (2 / 3) / 50)
+        self.cost = 8 + (count ** (1 / 2) / 25 if size == 2 else count ** (2 / 3) / 25)
 
     def update(self, matrix: Floats) -> None:
         """Factorise, from the entries (entries, b, b) of the whole matrix."""
@@ -55,16 +57,27 @@ class Cholesky:
                 cholmod.numeric(self._matrix, self._factor)
             except ArithmeticError:
                 continue
-            return
+            return self._copy_factor()
         raise ConvergenceError("the stiffness matrix is not positive definite")
 
+    def _copy_factor(self) -> None:
+        if factor := supernodes(self._factor, len(self._free)):
+            if not self._triangular:
+                self._places = self._free[factor.permutation]
+                self._triangular = _core.TriangularFactor(
+                    factor.columns, factor.row_starts, factor.value_starts, factor.rows
+                )
+            self._triangular.update(factor.values)
+
     def solve(self, force: Floats) -> Floats:
-        """Both vectors hold every dof of `nodes`."""
-        vector = np.asarray(self._vector)[:, 0]
-        np.take(force, self._free, out=vector, mode="clip")
-        cholmod.solve(self._factor, self._vector)
-        solution = np.zeros_like(force)
-        solution[self._free] = vector
+        """Both vectors hold every dof of `nodes`. The solution is good to single precision."""
+        solution = np.zeros(len(force))
+        if self._triangular:
+            self._triangular.solve(self._places, force, solution)
+        elif len(self._free):
+            vector = cvxopt.matrix(force[self._free])
+            cholmod.solve(self._factor, vector)
+            solution[self._free] = np.ravel(vector)
         return solution
 
 

@@ -5,9 +5,12 @@
 
 #include <optional>
 #include <stdexcept>
+#include <vector>
 
+#include "mass.hpp"
 #include "solid.hpp"
 #include "sparse.hpp"
+#include "triangular.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -18,6 +21,7 @@ namespace {
 using In = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 using Out = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
 using Indices = nb::ndarray<const Index, nb::c_contig, nb::device::cpu>;
+using Sizes = nb::ndarray<const Size, nb::c_contig, nb::device::cpu>;
 
 class SolidBlock {
  public:
@@ -52,10 +56,16 @@ class SolidBlock {
     });
   }
 
-  void add_stiffness(In tangent, Out blocks) const {
-    run(node_count_, [&](auto solid, Range owned) {
-      solid.add_stiffness(cells_, owned, tangent.data(), blocks.data());
-    });
+  void update_stiffness(In tangent, In slack, Out blocks) {
+    assembled_.resize(tangent.size());
+    stale_.resize(cells_.count);
+    const Tangents tangents{tangent.data(), assembled_.data(), stale_.data()};
+    run(cells_.count,
+        [&](auto solid, Range range) { solid.mark_stale(cells_, range, tangents, slack.data()); });
+    run(node_count_,
+        [&](auto solid, Range owned) { solid.add_stale(cells_, owned, tangents, blocks.data()); });
+    run(cells_.count,
+        [&](auto solid, Range range) { solid.remember_stale(cells_, range, tangents); });
   }
 
  private:
@@ -75,6 +85,8 @@ class SolidBlock {
   In gradients_, weights_, axes_;
   std::optional<In> hoop_;
   SolidCells cells_;
+  std::vector<double> assembled_;
+  std::vector<char> stale_;
 };
 
 Rows rows(const Indices& starts, const Indices& columns, const In& values) {
@@ -91,23 +103,39 @@ void multiply_blocks(Indices starts, Indices columns, In values, In x, Out y,
   });
 }
 
-// out = vᵀ M v for each cell, with v the values at its nodes.
-void quadratic_forms(Indices nodes, In matrices, In values, Out out) {
-  const Size k = Size(nodes.shape(1));
-  in_parallel(Size(nodes.shape(0)), [&](Range range) {
-    for (Size cell = range.begin; cell < range.end; ++cell) {
-      const Index* at = nodes.data() + cell * k;
-      const double* m = matrices.data() + cell * k * k;
-      double sum = 0;
-      for (Size a = 0; a < k; ++a) {
-        double row = 0;
-        for (Size b = 0; b < k; ++b) row += m[a * k + b] * values.data()[at[b]];
-        sum += row * values.data()[at[a]];
-      }
-      out.data()[cell] = sum;
-    }
-  });
-}
+class MassBlock {
+ public:
+  MassBlock(Indices nodes, Indices slots, In means)
+      : nodes_(nodes),
+        slots_(slots),
+        means_(means),
+        cells_{Size(nodes.shape(0)), nodes.data(), slots.data(), means.data(),
+               means.ndim() == 3 ? Size(means.shape(1) * means.shape(2)) : 0} {}
+
+  void mean_squares(In field, Out out) const {
+    run(cells_.count, [&](auto mass, Range range) {
+      mass.mean_squares(cells_, range, field.data(), out.data());
+    });
+  }
+
+  void add(In weights, Out matrix, Out row_sums) const {
+    run(Size(row_sums.size()), [&](auto mass, Range owned) {
+      mass.add(cells_, owned, weights.data(), matrix.data(), row_sums.data());
+    });
+  }
+
+ private:
+  template <typename Work>
+  void run(Size count, Work work) const {
+    const auto with = [&](auto mass) { in_parallel(count, [&](Range r) { work(mass, r); }); };
+    const auto k = nodes_.shape(1);
+    k == 3 ? with(Mass<3>{}) : k == 4 ? with(Mass<4>{}) : with(Mass<8>{});
+  }
+
+  Indices nodes_, slots_;
+  In means_;
+  MassCells cells_;
+};
 
 // Holds views: the caller updates `values` and `scale` in place between solves.
 class BoundedQuadratic {
@@ -147,7 +175,27 @@ NB_MODULE(_core, m) {
            "nodes"_a, "slots"_a, "gradients"_a, "weights"_a, "axes"_a, "hoop"_a.none())
       .def("strains", &SolidBlock::strains, "displacement"_a, out("strain"), unlocked)
       .def("add_forces", &SolidBlock::add_forces, "stress"_a, out("force"), unlocked)
-      .def("add_stiffness", &SolidBlock::add_stiffness, "tangent"_a, out("blocks"), unlocked);
+      .def("update_stiffness", &SolidBlock::update_stiffness, "tangent"_a, "slack"_a, out("blocks"),
+           unlocked);
+  nb::class_<MassBlock>(m, "MassBlock")
+      .def(nb::init<Indices, Indices, In>(), "nodes"_a, "slots"_a, "means"_a)
+      .def("mean_squares", &MassBlock::mean_squares, "field"_a, out("out"), unlocked)
+      .def("add", &MassBlock::add, "weights"_a, out("matrix"), out("row_sums"), unlocked);
+  nb::class_<TriangularFactor>(m, "TriangularFactor")
+      .def("__init__",
+           [](TriangularFactor* self, Sizes columns, Sizes row_starts, Sizes value_starts,
+              Sizes rows) {
+             new (self) TriangularFactor(Size(columns.size()) - 1, columns.data(),
+                                         row_starts.data(), value_starts.data(), rows.data());
+           })
+      .def(
+          "update", [](TriangularFactor& self, In values) { self.update(values.data()); }, unlocked)
+      .def(
+          "solve",
+          [](TriangularFactor& self, Sizes places, In force, Out solution) {
+            self.solve(places.data(), force.data(), solution.data());
+          },
+          "places"_a, "force"_a, out("solution"), unlocked);
   nb::class_<BoundedQuadratic>(m, "BoundedQuadratic")
       .def(nb::init<Indices, Indices, Indices, In, In, In, In>(), "starts"_a, "columns"_a,
            "diagonal"_a, out("values"), out("lower"), out("upper"), out("scale"))
@@ -156,6 +204,4 @@ NB_MODULE(_core, m) {
            "max_sweeps"_a, unlocked);
   m.def("multiply", &multiply_blocks, "starts"_a, "columns"_a, "values"_a, "x"_a, out("y"),
         "chosen"_a = nb::none(), unlocked);
-  m.def("quadratic_forms", &quadratic_forms, "nodes"_a, "matrices"_a, "values"_a, out("out"),
-        unlocked);
 }

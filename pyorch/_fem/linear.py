@@ -38,6 +38,9 @@ class LaggedSolver:
         self._graph = graph
         self._free = free
         self._free_weights = free.ravel().astype(float)
+        size = free.shape[1]
+        blocks = graph.diagonal[:, None].astype(np.int64)
+        self._diagonal = (blocks * size * size + np.arange(size) * (size + 1)).ravel()
         self._whole = whole
         self._reference = np.empty(0)
         self._patch: _Patch | None = None
@@ -59,8 +62,7 @@ class LaggedSolver:
         self._extra_work = 0.0
 
     def _node_stiffness(self, matrix: Floats) -> Floats:
-        blocks = matrix.take(self._graph.diagonal, axis=0)
-        return np.einsum("nii->ni", blocks).ravel()
+        return matrix.ravel().take(self._diagonal)
 
     def _prepare(self, matrix: Floats) -> None:
         graph = self._graph
@@ -89,8 +91,7 @@ class LaggedSolver:
         residual = force
         if patch:
             # From here on the residual stays zero in the patch, so one correction is symmetric.
-            patch.correct(matrix, force, solution)
-            residual = force - self._free_weights * self._graph.multiply(matrix, solution)
+            residual = self._free_weights * patch.balance(matrix, force, solution)
         decades = np.log10(max(np.linalg.norm(force) / tolerance, 1))
         expected = 1 + whole.iterations_per_decade * decades
         direction, previous = np.zeros_like(force), np.inf
@@ -122,7 +123,17 @@ class _Patch:
         self.nodes = nodes.astype(np.int32)
         self.factor = Cholesky(graph, nodes, free, ordered=False)
         self._graph = graph
-        self._dofs = (nodes[:, None] * free.shape[1] + np.arange(free.shape[1])).ravel()
+        reached = np.flatnonzero(graph.grow(interior, 2))
+        self._reached = reached.astype(np.int32)
+        dofs = np.arange(free.size).reshape(free.shape)
+        self._dofs, self._reached_dofs = dofs[nodes].ravel(), dofs[reached].ravel()
+
+    def balance(self, matrix: Floats, force: Floats, solution: Floats) -> Floats:
+        """Make a zero `solution` balance `force` inside the patch, and return the force left."""
+        solution[self._dofs] = self.factor.solve(force[self._dofs])
+        left = force.copy()
+        left[self._reached_dofs] -= self._graph.multiply(matrix, solution, self._reached)
+        return left
 
     def correct(self, matrix: Floats, force: Floats, solution: Floats) -> None:
         """Change `solution` inside the patch so that it balances `force` there."""

@@ -18,6 +18,8 @@ namespace pyorch {
 using Index = std::int32_t;
 using Size = std::int64_t;
 
+constexpr Size worth_threads = 2000;
+
 struct Range {
   Size begin, end;
   bool holds(Size i) const { return begin <= i && i < end; }
@@ -27,7 +29,6 @@ struct Range {
 template <typename Work>
 void in_parallel(Size count, Work work) {
 #ifdef _OPENMP
-  constexpr Size worth_threads = 2000;
 #pragma omp parallel if (count >= worth_threads)
   {
     const Size thread = omp_get_thread_num(), threads = omp_get_num_threads();

@@ -23,6 +23,12 @@ struct SolidCells {
   Size axes_stride;
 };
 
+struct Tangents {
+  const double* current;  // (count, q, s, s)
+  double* assembled;      // the same, as the stiffness matrix holds them
+  char* stale;            // (count)
+};
+
 template <int Dim, int K>
 struct Solid {
   static constexpr int S = Dim == 2 ? 4 : 6;
@@ -55,53 +61,94 @@ struct Solid {
   }
 
   PYORCH_VECTORISED static void strains(const SolidCells& cells, Range range,
-                                        const double* displacement, double* strain) {
+                                        const double* displacement, double* __restrict strain) {
     for (Size cell = range.begin; cell < range.end; ++cell) {
-      const Index* nodes = cells.nodes + cell * K;
+      const double* axes = cells.axes + cell * cells.axes_stride;
+      const double* u[K];
+      for (int a = 0; a < K; ++a) u[a] = displacement + Size{cells.nodes[cell * K + a]} * Dim;
       for (Size point = cell * cells.points; point < (cell + 1) * cells.points; ++point) {
-        double b[N][S], sum[S] = {};
-        strain_operator(cells, cell, point, b);
-        for (int r = 0; r < N; ++r) {
-          const double u = displacement[Size{nodes[r / Dim]} * Dim + r % Dim];
-          for (int s = 0; s < S; ++s) sum[s] += b[r][s] * u;
+        const double* g = cells.gradients + point * K * Dim;
+        double mixed[Dim][Dim] = {}, gradient[Dim][Dim] = {};
+        for (int a = 0; a < K; ++a)
+          for (int i = 0; i < Dim; ++i)
+            for (int j = 0; j < Dim; ++j) mixed[i][j] += u[a][i] * g[a * Dim + j];
+        for (int m = 0; m < Dim; ++m)
+          for (int i = 0; i < Dim; ++i)
+            for (int j = 0; j < Dim; ++j) gradient[i][j] += axes[m * Dim + i] * mixed[m][j];
+        double* out = strain + point * S;
+        out[2] = 0;
+        for (int i = 0; i < Dim; ++i) out[i] = gradient[i][i];
+        for (int s = 3; s < S; ++s) {
+          const int m = shear_pairs[s - 3][0], n = shear_pairs[s - 3][1];
+          out[s] = half_root2 * (gradient[m][n] + gradient[n][m]);
         }
-        std::copy_n(sum, S, strain + point * S);
+        if (Dim == 2 && cells.hoop)
+          for (int a = 0; a < K; ++a) out[2] += cells.hoop[point * K + a] * u[a][0];
       }
     }
   }
 
   PYORCH_VECTORISED static void add_forces(const SolidCells& cells, Range owned,
-                                           const double* stress, double* force) {
+                                           const double* stress, double* __restrict force) {
     for (Size cell = 0; cell < cells.count; ++cell) {
       const Index* nodes = cells.nodes + cell * K;
       if (!touches(nodes, owned)) continue;
-      double local[N] = {};
+      const double* axes = cells.axes + cell * cells.axes_stride;
+      double local[K][Dim] = {};
       for (Size point = cell * cells.points; point < (cell + 1) * cells.points; ++point) {
-        double b[N][S];
-        strain_operator(cells, cell, point, b);
-        for (int r = 0; r < N; ++r) {
-          double sum = 0;
-          for (int s = 0; s < S; ++s) sum += b[r][s] * stress[point * S + s];
-          local[r] += cells.weights[point] * sum;
+        const double *g = cells.gradients + point * K * Dim, *sigma = stress + point * S;
+        const double weight = cells.weights[point];
+        double tensor[Dim][Dim], mixed[Dim][Dim] = {};
+        for (int i = 0; i < Dim; ++i) tensor[i][i] = weight * sigma[i];
+        for (int s = 3; s < S; ++s) {
+          const int m = shear_pairs[s - 3][0], n = shear_pairs[s - 3][1];
+          tensor[m][n] = tensor[n][m] = weight * half_root2 * sigma[s];
         }
+        for (int i = 0; i < Dim; ++i)
+          for (int m = 0; m < Dim; ++m)
+            for (int j = 0; j < Dim; ++j) mixed[i][j] += axes[i * Dim + m] * tensor[m][j];
+        for (int a = 0; a < K; ++a)
+          for (int i = 0; i < Dim; ++i)
+            for (int j = 0; j < Dim; ++j) local[a][i] += mixed[i][j] * g[a * Dim + j];
+        if (Dim == 2 && cells.hoop)
+          for (int a = 0; a < K; ++a) local[a][0] += weight * sigma[2] * cells.hoop[point * K + a];
       }
       for (int a = 0; a < K; ++a) {
         if (!owned.holds(nodes[a])) continue;
-        for (int i = 0; i < Dim; ++i) force[Size{nodes[a]} * Dim + i] += local[a * Dim + i];
+        for (int i = 0; i < Dim; ++i) force[Size{nodes[a]} * Dim + i] += local[a][i];
       }
     }
   }
 
-  PYORCH_VECTORISED static void add_stiffness(const SolidCells& cells, Range owned,
-                                              const double* tangent, double* blocks) {
+  // Marks the cells whose tangent is off the assembled one by more than `slack` (count) times its
+  // size, in the Frobenius norm.
+  PYORCH_VECTORISED static void mark_stale(const SolidCells& cells, Range range,
+                                           const Tangents& tangents, const double* slack) {
+    const int size = cells.points * S * S;
+    for (Size cell = range.begin; cell < range.end; ++cell) {
+      const double *now = tangents.current + cell * size, *then = tangents.assembled + cell * size;
+      double change = 0, norm = 0;
+#pragma omp simd simdlen(4) reduction(+ : change, norm)
+      for (int i = 0; i < size; ++i) {
+        change += (now[i] - then[i]) * (now[i] - then[i]);
+        norm += now[i] * now[i];
+      }
+      tangents.stale[cell] = !(change <= slack[cell] * slack[cell] * norm);
+    }
+  }
+
+  PYORCH_VECTORISED static void add_stale(const SolidCells& cells, Range owned,
+                                          const Tangents& tangents, double* blocks) {
     for (Size cell = 0; cell < cells.count; ++cell) {
       const Index* nodes = cells.nodes + cell * K;
-      if (!touches(nodes, owned)) continue;
+      if (!tangents.stale[cell] || !touches(nodes, owned)) continue;
       double local[N][N] = {};
       for (Size point = cell * cells.points; point < (cell + 1) * cells.points; ++point) {
-        double b[N][S];
+        double b[N][S], change[S * S];
         strain_operator(cells, cell, point, b);
-        add_product(b, tangent + point * S * S, cells.weights[point], local);
+        for (int i = 0; i < S * S; ++i)
+          change[i] = tangents.current[point * S * S + i] - tangents.assembled[point * S * S + i];
+        add_product(b, change, cells.weights[point], local);
       }
       for (int a = 0; a < K; ++a) {
         if (!owned.holds(nodes[a])) continue;
@@ -112,6 +159,13 @@ struct Solid {
         }
       }
     }
+  }
+
+  static void remember_stale(const SolidCells& cells, Range range, const Tangents& tangents) {
+    const Size size = cells.points * S * S;
+    for (Size cell = range.begin; cell < range.end; ++cell)
+      if (tangents.stale[cell])
+        std::copy_n(tangents.current + cell * size, size, tangents.assembled + cell * size);
   }
 
   // local += weight B C Bᵀ, with the long index innermost so that it vectorises.

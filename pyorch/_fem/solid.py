@@ -13,6 +13,14 @@ from pyorch._fem.elements import quadrature
 from pyorch._fem.graph import NodeGraph
 from pyorch._mesh.mesh import CellBlock
 
+_TANGENT_SLACK = 0.02
+_RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain"}
+
+
+def remembered_variables(behaviour: Behaviour) -> list[str]:
+    """The state variables through which the past acts on the stress; none in our behaviours."""
+    return sorted(set(behaviour.state_variables) - _RECOMPUTED)
+
 
 @dataclass(frozen=True, eq=False)
 class Material:
@@ -57,9 +65,11 @@ class SolidPart:
         self._weights = rule.weights.ravel()
         self._shares = rule.weights / rule.weights.sum(axis=1, keepdims=True)
         self._points: MaterialPoints = material.behaviour.points(len(self._weights))
-        self.set_properties(material.properties)
+        self._damage = np.zeros(len(block.nodes))
+        self._has_tangent = False
+        self._set_properties(material.properties)
 
-    def set_properties(self, properties: dict[str, float | Floats]) -> None:
+    def _set_properties(self, properties: dict[str, float | Floats]) -> None:
         """Each is a number or (cells,)."""
         q = self._shares.shape[1]
         self._points.set_properties(
@@ -69,21 +79,35 @@ class SolidPart:
             }
         )
 
-    def integrate(self, displacement: Floats, force: Floats) -> float:
+    def integrate(self, displacement: Floats, force: Floats, tangent: bool) -> float:
         """Add the internal forces to `force`, and return the stored energy."""
         points = self._points
         self._elements.strains(displacement, points.strain)
-        points.integrate()
+        points.integrate(tangent)
+        self._has_tangent = tangent
         self._elements.add_forces(points.stress, force)
         if self._material.behaviour.computes_stored_energy:
             return float(self._weights @ points.stored_energy)
         return float(self._weights @ np.einsum("ns,ns->n", points.stress, points.strain)) / 2
 
-    def add_stiffness(self, matrix: Floats) -> None:
-        self._elements.add_stiffness(self._points.tangent, matrix)
+    def set_damage(self, damage: Floats) -> None:
+        self._damage = damage
+        self._set_properties({"Damage": damage})
+
+    def update_stiffness(self, matrix: Floats) -> None:
+        """Bring this part's share of `matrix` up to date, in the cells where it is off.
+
+        A broken cell's tangent can be (1 − d)² times softer one way than another, so it must be
+        that much more exact.
+        """
+        if not self._has_tangent:
+            self._points.integrate()
+        slack = _TANGENT_SLACK * (1 - self._damage) ** 2
+        self._elements.update_stiffness(self._points.tangent, slack, matrix)
 
     def commit(self) -> None:
-        self._points.commit()
+        if remembered_variables(self._material.behaviour):
+            self._points.commit()
 
     def driving_energy(self) -> Floats:
         """The cell means of ψ_t."""

@@ -1,4 +1,10 @@
-"""Longer steps for alternate minimisation, safeguarded by the energy."""
+"""Longer steps for alternate minimisation, safeguarded by the energy.
+
+Alternate minimisation is a fixed-point iteration d ← d + f(d), slow because a crack tip moves
+almost freely. Where the last step shows that f falls to zero nearby, Anderson's extrapolation goes
+there. Where it does not, the crack is running, and Anderson's would seek the unstable equilibrium
+behind it; momentum carries on instead. A step that raises the energy is replaced by the plain one.
+"""
 
 from dataclasses import dataclass
 
@@ -6,27 +12,28 @@ import numpy as np
 
 from pyorch._arrays import Floats
 
-import os
-P = lambda n, v: float(os.environ.get(n, v))
-_DEPTH = int(P("DEPTH", 5))
-_OMEGA = P("OM", 1.5)
-_BETA = P("BE", 0.6)
-_CAP = P("CAP", 0.3)
-_GROW = P("GROW", 1.0)
+_DEPTH = 6  # secants that Anderson's extrapolation keeps
+_NEAR = 6.0  # how far ahead f may vanish, in lengths of the last step
+_OVER_RELAXATION = 1.3
+_MOMENTUM = (0.9, 2.0)  # the least and the most
+_STRIDE = 0.05  # the change of damage up to which momentum may grow
+_LONGEST = 0.4  # the most that a node's damage may differ from the plain step's
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
     displacement: Floats
     damage: Floats
-    minimiser: Floats
-    """The damage that plain alternate minimisation would take next."""
+    update: Floats
+    """f: the change of damage that plain alternate minimisation would make."""
     energy: float
     degradation: Floats
+    """(cells,): the means of (1 − d)²."""
     excess: Floats | None
     """(cells,): ∫ (H − ψ_t), where a history H drives the damage."""
 
     def rise_from(self, other: "Iterate") -> float:
+        """The change of energy, with the work that a history does beyond ψ_t."""
         rise = self.energy - other.energy
         if self.excess is not None and other.excess is not None:
             rise += (self.excess + other.excess) @ (self.degradation - other.degradation) / 2
@@ -34,40 +41,58 @@ class Iterate:
 
 
 class Accelerator:
-    def __init__(self, lower: Floats, upper: Floats) -> None:
-        self._lower, self._upper = lower, upper
+    """Serves one load step."""
+
+    def __init__(self, dofs: int, nodes: int) -> None:
         self._last: Iterate | None = None
-        self._secants: list[tuple[Floats, Floats, Floats]] = []
-        self.mode = "plain"
+        self._on_trial = False
+        self._count = 0
+        self._update_changes = np.empty((_DEPTH, nodes))
+        self._damage_changes = np.empty((_DEPTH, nodes))
+        self._displacement_changes = np.empty((_DEPTH, dofs))
+        self._products = np.empty((_DEPTH, _DEPTH))
 
     def next(self, now: Iterate) -> tuple[Floats, Floats]:
+        """The displacement and damage to try next; the damage may be out of bounds."""
         last = self._last
-        update = now.minimiser - now.damage
         if last is None:
-            self._last, self._update = now, update
-            return now.displacement, now.minimiser
-        if self.mode not in ("plain", "reject") and now.rise_from(last) > 1e-12 * abs(now.energy):
-            self._secants.clear()
-            self.mode = "reject"
-            return last.displacement, last.minimiser
-        moved, shifted = now.damage - last.damage, now.displacement - last.displacement
-        self._secants = [*self._secants[1 - _DEPTH :], (moved, update - self._update, shifted)]
-        shrinking = update @ update < _GROW * (self._update @ self._update)
-        self._last, self._update = now, update
-        step = None
-        if shrinking:
-            changes = np.array([secant[1] for secant in self._secants])
-            weights = np.linalg.lstsq(changes @ changes.T, changes @ update, rcond=1e-10)[0]
-            step = update - sum(w * (s + y) for w, (s, y, _) in zip(weights, self._secants))
-            shift = -sum(w * z for w, (_, _, z) in zip(weights, self._secants))
-            self.mode = "anderson"
-            if step @ update <= 0:
-                step = None
-        if step is None:
-            self._secants = self._secants[-1:]
-            step, shift = _OMEGA * update + _BETA * moved, _BETA * shifted
-            self.mode = "momentum"
-        largest = np.abs(step - update).max()
-        if largest > _CAP:
-            step, shift = update + _CAP / largest * (step - update), _CAP / largest * shift
-        return now.displacement + shift, np.clip(now.damage + step, self._lower, self._upper)
+            return self._plain_step(now)
+        if self._on_trial and now.rise_from(last) > 1e-12 * abs(now.energy):
+            return self._plain_step(last)
+        self._last, self._on_trial = now, True
+
+        newest = self._count % _DEPTH
+        self._count += 1
+        moved = np.subtract(now.damage, last.damage, out=self._damage_changes[newest])
+        change = np.subtract(now.update, last.update, out=self._update_changes[newest])
+        shifted = self._displacement_changes[newest]
+        np.subtract(now.displacement, last.displacement, out=shifted)
+        kept = min(self._count, _DEPTH)
+        products = self._update_changes[:kept] @ change
+        self._products[newest, :kept] = self._products[:kept, newest] = products
+
+        slope, bend = now.update @ moved, -(change @ moved)
+        remaining = max(slope, 0) / bend if bend > 0 else np.inf if slope > 0 else 0.0
+        extra = shift = None
+        if remaining < _NEAR:
+            extra, shift = self._anderson(now.update, kept)
+        if extra is None or shift is None or (now.update + extra) @ now.update <= 0:
+            momentum = 0.0
+            if remaining:
+                momentum = min(remaining, np.clip(_STRIDE / np.abs(moved).max(), *_MOMENTUM))
+            extra = (_OVER_RELAXATION - 1) * now.update + momentum * (moved + change)
+            shift = momentum * shifted
+        share = _LONGEST / max(np.abs(extra).max(), _LONGEST)
+        return now.displacement + share * shift, now.damage + now.update + share * extra
+
+    def _plain_step(self, start: Iterate) -> tuple[Floats, Floats]:
+        self._last, self._on_trial, self._count = start, False, 0
+        return start.displacement, start.damage + start.update
+
+    def _anderson(self, update: Floats, kept: int) -> tuple[Floats, Floats]:
+        """The damage beyond the plain step, and the displacement that goes with it."""
+        changes, products = self._update_changes[:kept], self._products[:kept, :kept]
+        regularised = products + 1e-4 * np.diag(products.diagonal())
+        weights = -np.linalg.lstsq(regularised, changes @ update, rcond=None)[0]
+        extra = weights @ self._damage_changes[:kept] + weights @ changes
+        return extra, weights @ self._displacement_changes[:kept]

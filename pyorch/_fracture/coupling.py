@@ -12,13 +12,11 @@ from pyorch._fracture.acceleration import Accelerator, Iterate
 from pyorch._fracture.damage import DamageProblem
 from pyorch._fracture.prediction import Anchor
 
-import os
-P = lambda n, v: float(os.environ.get(n, v))
-_FORCE_MARGIN = P("FM", 0.3)  # ψ_t is quadratic in the strain, so the forces must be the more exact
-_FORCE_REDUCTION = P("FR", 0.1)
-_DAMAGE_REDUCTION = P("DR", 0.02)
-_CORRECTED = P("CO", 0.5)
-TRACE = P("TRACE", 0)
+_FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
+
+# How far an accelerated iteration lowers each field's residual before turning to the other.
+_FORCE_REDUCTION = 0.1
+_DAMAGE_REDUCTION = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +31,10 @@ class Equilibrium:
 
 
 class Coupling:
-    """Alternate minimisation. An iteration is one call of the engine and one damage solve."""
+    """Alternate minimisation. An iteration is one call of the engine and one damage solve.
+
+    It ends only where both residuals pass at one and the same pair of fields.
+    """
 
     def __init__(self, model: Model, engine: Engine, problem: DamageProblem) -> None:
         self._model = model
@@ -47,13 +48,14 @@ class Coupling:
         """The equilibrium reached from `guess`, or ConvergenceError."""
         model, problem, settings = self._model, self._problem, self._model.solver
         plain = settings.method == "plain"
-        accelerator = Accelerator(problem.lower, problem.upper)
         load, displacement, damage = guess.load, guess.displacement, guess.damage
-        external = model.external_force.at(load)
-        damage = np.clip(damage, problem.lower, problem.upper)
-        tolerance, force_scale = settings.tolerance, self.force_scale
+        accelerator = Accelerator(len(displacement), len(damage))
+        force_scale = self.force_scale
         for iteration in range(1, settings.max_iterations + 1):
             self.iterations += 1
+            # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
+            tolerance = settings.tolerance * (0.5 if iteration in (2, 3) and not plain else 1)
+            damage = np.minimum(np.maximum(damage, problem.lower), problem.upper)
             degradation = problem.mean_degradation(damage)
             response = self._engine.solve(
                 load,
@@ -63,36 +65,35 @@ class Coupling:
                 0.0 if plain and force_scale else _FORCE_REDUCTION,
             )
             force_scale = max(self.force_scale, float(np.linalg.norm(response.internal_force)))
-            balanced = response.residual <= _FORCE_MARGIN * tolerance * force_scale
             drive = problem.drive(response.driving_energy)
             gradient = problem.gradient(damage)
             residual = problem.residual(damage, gradient)
             if not np.isfinite(residual):
                 raise ConvergenceError("the crack-driving energy is not finite")
-            surface_energy = problem.surface_energy(damage)
-            if TRACE: print(f"  {load:.4g} it {iteration} rd {residual:.2e} ru {response.residual/force_scale:.2e} Es {surface_energy:.6g} E {surface_energy+response.elastic_energy:.9g} {accelerator.mode}")
+            balanced = response.residual <= _FORCE_MARGIN * tolerance * force_scale
             if balanced and residual <= tolerance:
-                shift = response.displacement - displacement
-                shift[model.fixed_dofs] = 0
-                moved = bool(shift.any())
-                return Equilibrium(load, damage, response, iteration > 1 or moved)
+                corrected = iteration > 1 or self._moved(guess, response)
+                return Equilibrium(load, damage, response, corrected)
 
-            accuracy = 0.1 * tolerance if plain else max(0.1 * tolerance, _DAMAGE_REDUCTION * residual)
+            accuracy = max(tolerance / 10, 0 if plain else _DAMAGE_REDUCTION * residual)
             minimiser = problem.minimiser(damage, gradient, accuracy)
             if plain:
                 displacement, damage = response.displacement, minimiser
                 continue
-            tolerance = _CORRECTED * settings.tolerance
-            energy = response.elastic_energy + surface_energy - external @ response.displacement
+            work = model.external_force.at(load) @ response.displacement
+            energy = response.elastic_energy + problem.surface_energy(damage) - work
             excess = None
-            if drive is not response.driving_energy:
+            if model.irreversibility == "history":
                 excess = problem.volumes * (drive - response.driving_energy)
             displacement, damage = accelerator.next(
-                Iterate(response.displacement, damage, minimiser, energy, degradation, excess)
+                Iterate(
+                    response.displacement, damage, minimiser - damage, energy, degradation, excess
+                )
             )
         raise ConvergenceError(
             f"no equilibrium after {settings.max_iterations} iterations (solver.max_iterations): "
-            f"the damage residual is {residual:.2g}, the tolerance {settings.tolerance:g}"
+            f"the damage residual is {residual:.2g} and the unbalanced force is "
+            f"{response.residual:.2g}, of {force_scale:.2g}; the tolerance is {tolerance:g}"
         )
 
     def revisit(self, state: Anchor) -> Equilibrium:
@@ -107,3 +108,8 @@ class Coupling:
         self._problem.commit(state.damage, state.response.driving_energy)
         forces = float(np.linalg.norm(state.response.internal_force))
         self.force_scale = max(self.force_scale, forces)
+
+    def _moved(self, guess: Anchor, response: Response) -> bool:
+        moved = response.displacement != guess.displacement
+        moved[self._model.fixed_dofs] = False
+        return bool(moved.any())

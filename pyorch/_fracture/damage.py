@@ -1,15 +1,13 @@
 """The damage problem: at fixed displacement, a quadratic in d between bounds."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError
 from pyorch._fem import _core
-from pyorch._fem.elements import quadrature
 from pyorch._fem.graph import NodeGraph
+from pyorch._fem.scalar import ScalarForms
 
 _MAX_SWEEPS = 1_000_000
 
@@ -25,33 +23,16 @@ class DamageProblem:
         self._model = model
         self._graph = graph
         mesh = model.mesh
-        self._blocks = []
-        volumes, masses, lumps = [], [], []
-        diffusion = np.zeros(graph.entry_count)
-        for block, span in mesh.block_spans():
-            axisymmetric = model.hypothesis == "Axisymmetrical"
-            rule = quadrature(mesh.points, block, axisymmetric, quadratic=True)
-            mass = np.tensordot(rule.weights, rule.shape[:, :, None] * rule.shape[:, None], 1)
-            flux = rule.gradients * (rule.weights * model.toughness[span, None])[..., None, None]
-            if model.structure is not None:
-                flux = flux @ model.structure[span, None]
-            slots = graph.slots(block.nodes)
-            local = np.einsum("cqai,cqbi->cab", flux, rule.gradients, optimize=True)
-            diffusion += np.bincount(slots.ravel(), local.ravel(), graph.entry_count)
-            volumes.append(rule.weights.sum(axis=1))
-            masses.append(_Assembler.columns(slots, mass, graph.entry_count))
-            lumps.append(_Assembler.columns(block.nodes, mass.sum(axis=2), mesh.node_count))
-            mean = mass / volumes[-1][:, None, None]
-            self._blocks.append((span, block.nodes.astype(np.int32), mean))
-        self.volumes = np.concatenate(volumes)
-        self._mass, self._lumped_mass = _Assembler(masses), _Assembler(lumps)
-
-        self._resistance = self._lumped_mass(model.toughness / model.length)
+        axisymmetric = model.hypothesis == "Axisymmetrical"
+        self._forms = ScalarForms(mesh, graph, axisymmetric, model.toughness, model.structure)
+        self.volumes = self._forms.volumes
+        mass, self._resistance = np.zeros(graph.entry_count), np.zeros(mesh.node_count)
+        self._forms.add_mass(model.toughness / model.length, mass, self._resistance)
         if model.crack == "AT2":
-            self._surface = self._mass(model.toughness / model.length) + model.length * diffusion
+            self._surface = mass + model.length * self._forms.diffusion
             self._surface_slope = np.zeros(mesh.node_count)
         else:
-            self._surface = 3 / 4 * model.length * diffusion
+            self._surface = 3 / 4 * model.length * self._forms.diffusion
             self._surface_slope = 3 / 8 * self._resistance
 
         self._matrix, self._scale = np.empty(graph.entry_count), np.empty(mesh.node_count)
@@ -73,10 +54,7 @@ class DamageProblem:
 
     def mean_degradation(self, damage: Floats) -> Floats:
         """The cell means of (1 − d)²."""
-        intact, means = 1 - damage, np.empty(len(self.volumes))
-        for span, nodes, mean in self._blocks:
-            _core.quadratic_forms(nodes, mean, intact, means[span])
-        return means
+        return self._forms.mean_squares(1 - damage)
 
     def surface_energy(self, damage: Floats) -> float:
         slope = self._graph.multiply(self._surface, damage) / 2 + self._surface_slope
@@ -86,9 +64,11 @@ class DamageProblem:
         """Take the cell means of ψ_t; return what drives the damage, which history may raise."""
         if self._model.irreversibility == "history":
             energy = np.maximum(energy, self.history)
-        weights = 2 * (1 - self._model.residual_stiffness) * energy
-        np.add(self._surface, self._mass(weights), out=self._matrix)
-        driving = self._lumped_mass(weights)
+        self._matrix[:] = self._surface
+        driving = np.zeros(len(self._source))
+        self._forms.add_mass(
+            2 * (1 - self._model.residual_stiffness) * energy, self._matrix, driving
+        )
         np.subtract(driving, self._surface_slope, out=self._source)
         np.add(driving, self._resistance, out=self._scale)
         return energy
@@ -121,26 +101,8 @@ class DamageProblem:
         if model.irreversibility == "bound":
             self.lower[:] = damage
         elif model.irreversibility == "threshold":
-            self.lower[:] = np.where(damage > model.irreversible_threshold, damage, self._floor)
+            self.lower[:] = np.where(damage >= model.irreversible_threshold, damage, self._floor)
         else:
             self.history = np.maximum(self.history, energy)
-
-
-class _Assembler:
-    """The linear map from one weight a cell to the weighted sum of the cells' arrays."""
-
-    def __init__(self, blocks: list[sparse.csc_array]) -> None:
-        matrix = sparse.hstack(blocks, format="csr")
-        self._rows = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
-        self._size = matrix.shape[0]
-
-    @staticmethod
-    def columns(places: NDArray[np.integer], values: Floats, size: int) -> sparse.csc_array:
-        """A column a cell, from its `values` and their `places`, both (cells, ...)."""
-        starts = np.arange(len(places) + 1) * places[0].size
-        return sparse.csc_array((values.ravel(), places.ravel(), starts), (size, len(places)))
-
-    def __call__(self, weights: Floats) -> Floats:
-        total = np.empty(self._size)
-        _core.multiply(*self._rows, weights, total)
-        return total
+        if model.broken_threshold is not None:
+            np.copyto(self.lower, self.upper, where=damage >= model.broken_threshold)

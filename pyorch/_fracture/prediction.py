@@ -12,10 +12,9 @@ import numpy as np
 
 from pyorch._arrays import Floats
 
-import os
-P = lambda n, v: float(os.environ.get(n, v))
-_SMOOTH = P("SM", 0.01)
-_JUMP = P("JU", 0.3)
+# Errors of the predicted damage, below which the next prediction is quadratic, or linear.
+_SMOOTH = 0.005
+_JUMP = 0.3
 
 
 @dataclass(frozen=True, eq=False)
