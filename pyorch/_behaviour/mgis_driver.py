@@ -1,39 +1,56 @@
-"""The driver that MFront's users know: MGIS's MaterialDataManager.
-
-The manager works on our arrays, because views of its own would dangle once it is gone.
-"""
+"""The driver that MFront's users know: MGIS's MaterialDataManager."""
 
 from collections.abc import Callable, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import mgis.behaviour as mgis
+import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._behaviour.behaviour import Behaviour
 from pyorch._behaviour.embedded_driver import EmbeddedPoints
 from pyorch._behaviour.points import Request, States
 
 
 class MgisPoints(EmbeddedPoints):
-    def __init__(self, behaviour: Behaviour, count: int) -> None:
-        super().__init__(behaviour, count)
+    """MGIS holds the states and integrates them. The embedded loop only explains its failures."""
+
+    def _allocate(self) -> tuple[States, States, Floats]:
+        behaviour = self._behaviour
         hypothesis = getattr(mgis.Hypothesis, behaviour.hypothesis)
         # The manager refers to the loaded behaviour without keeping it alive.
         self._loaded = mgis.load(str(behaviour.library), behaviour.name, hypothesis)
-        storage = mgis.MaterialDataManagerInitializer()
-        self._bind(storage.s0, self._start)
-        self._bind(storage.s1, self._end)
-        storage.bindTangentOperator(self._blocks.ravel())
-        self._manager = mgis.MaterialDataManager(self._loaded, count, storage)
+        self._manager = mgis.MaterialDataManager(self._loaded, self._count)
+        self._manager.allocateArrayOfTangentOperatorBlocks()
+        start, end, blocks = super()._allocate()
+        return (
+            self._states_of(self._manager.s0, start),
+            self._states_of(self._manager.s1, end),
+            self._view(self._manager, "K", blocks),
+        )
 
-    def _bind(self, storage: Any, states: States) -> None:
-        storage.bindGradients(states.strain.ravel())
-        storage.bindThermodynamicForces(states.stress.ravel())
-        storage.bindInternalStateVariables(states.variables.ravel())
+    def _states_of(self, state: Any, spare: States) -> States:
+        """MGIS has no array for an energy that the behaviour does not compute."""
+        stored, dissipated = spare.stored_energy, spare.dissipated_energy
         if self._behaviour.computes_stored_energy:
-            storage.bindStoredEnergies(states.stored_energy)
+            stored = self._view(state, "stored_energies", stored)
         if self._behaviour.computes_dissipated_energy:
-            storage.bindDissipatedEnergies(states.dissipated_energy)
+            dissipated = self._view(state, "dissipated_energies", dissipated)
+        return States(
+            self._view(state, "gradients", spare.strain),
+            self._view(state, "thermodynamic_forces", spare.stress),
+            self._view(state, "internal_state_variables", spare.variables),
+            stored,
+            dissipated,
+        )
+
+    def _view(self, holder: Any, name: str, like: Floats) -> Floats:
+        """One of the manager's arrays, made to keep the manager alive, as MGIS's own do not."""
+        if like.size == 0:
+            return like
+        layout = getattr(holder, name).__array_interface__
+        owner = SimpleNamespace(__array_interface__=layout, keeps=(self._manager, self._loaded))
+        return np.asarray(owner).reshape(like.shape)
 
     def _call(self, request: Request) -> tuple[int, str] | None:
         manager = self._manager

@@ -45,13 +45,9 @@ class Points(ABC):
         self.time_step = 1.0
         self._behaviour = behaviour
         self._count = count
-        size = behaviour.size
-        variables = sum(behaviour.state_variables.values())
-        shapes = [(count, size), (count, size), (count, variables), (count,), (count,)]
-        self._start = States(*map(np.zeros, shapes))
-        self._end = States(*map(np.zeros, shapes))
+        self._start, self._end, self._blocks = self._allocate()
         self.strain, self.stress, _, self.stored_energy, self.dissipated_energy = self._end
-        self._blocks = np.zeros((count, behaviour.tangent_size))
+        size = behaviour.size
         self.tangent = self._blocks[:, : size * size].reshape(count, size, size)
         self._properties: dict[str, Floats] = {}
         self._end_external: dict[str, Floats] = {}
@@ -103,6 +99,14 @@ class Points(ABC):
         self._start_external = dict(self._end_external)
         for start, end in zip(self._start, self._end, strict=True):
             np.copyto(start, end)
+
+    def _allocate(self) -> tuple[States, States, Floats]:
+        """The states at the start and the end of the step, and the tangent blocks, all zero."""
+        count, behaviour = self._count, self._behaviour
+        tensors, variables = (count, behaviour.size), sum(behaviour.state_variables.values())
+        shapes = [tensors, tensors, (count, variables), (count,), (count,)]
+        start, end = (States(*map(np.zeros, shapes)) for _ in range(2))
+        return start, end, np.zeros((count, behaviour.tangent_size))
 
     @abstractmethod
     def _call(self, request: Request) -> tuple[int, str] | None:

@@ -71,6 +71,14 @@ def test_properties_are_checked_by_name_and_shape(driver):
         points.integrate()
 
 
+def test_arrays_outlive_their_points(driver):
+    strain = np.ones((50, 4))
+    kept = integrated(ORTHOTROPIC, "none", "PlaneStrain", strain, 0, driver=driver).stress
+    for _ in range(5):
+        integrated(ORTHOTROPIC, "none", "PlaneStrain", -strain, 0, driver=driver)
+    np.testing.assert_allclose(kept, strain @ ORTHOTROPIC.kelvin[:4, :4])
+
+
 def test_no_points_at_all(driver):
     points = integrated(ORTHOTROPIC, "none", "PlaneStrain", np.zeros((0, 4)), 0, driver=driver)
     assert points.tangent.shape == (0, 4, 4)
