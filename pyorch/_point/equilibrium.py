@@ -25,6 +25,8 @@ _SPRINGS = (*(10.0**-power for power in range(10)), 0.0)
 _ITERATIONS = 40
 _ROUNDING = 1e-14
 _SINGULAR = 1e-13
+_INEXACT_LAW = 1e-9
+"""What must do for a user's law that has its own tolerance, or an approximate tangent."""
 
 
 class StressNotCarriedError(ConvergenceError):
@@ -53,6 +55,9 @@ def balance(law: Law, guess: Floats, target: Floats, free: Mask, intact: Floats)
         return strain
     if converged:
         return direct
+    final = law(strain)[0]
+    if norm((final - target)[free]) <= _INEXACT_LAW * norm(final):
+        return strain
     raise StressNotCarriedError("no strain gives the imposed stress")
 
 

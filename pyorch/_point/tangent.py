@@ -8,7 +8,8 @@ from pyorch._point.equilibrium import Law
 
 TANGENT_TOLERANCE = 1e-5
 
-_STEP = 1e-7
+_STEPS = (1e-7, 1e-5)
+"""Of the strain's size. The longer one is for a law that iterates to a tolerance."""
 _SIDESTEP = 1e-3 * np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0]) * [1, -1, 1, -1, 1, -1]
 """A direction that no symmetry of a material or a load shares."""
 _STRAIN_AT_REST = 1e-6
@@ -22,12 +23,13 @@ def tangent_error(law: Law, strain: Floats, intact: Floats) -> float:
     """
     size = float(norm(strain)) or _STRAIN_AT_REST
 
-    def error_at(centre: Floats) -> float:
-        steps = _STEP * size * np.eye(len(strain))
-        slopes = [(law(centre + h)[0] - law(centre - h)[0]) / (2 * _STEP * size) for h in steps]
+    def error_at(centre: Floats, step: float) -> float:
+        shifts = step * np.eye(len(strain))
+        slopes = [(law(centre + h)[0] - law(centre - h)[0]) / (2 * step) for h in shifts]
         return float(np.abs(np.transpose(slopes) - law(centre)[1]).max() / np.abs(intact).max())
 
-    error = error_at(strain)
+    error = error_at(strain, _STEPS[0] * size)
     if error > TANGENT_TOLERANCE / 100:
-        error = min(error, error_at(strain + size * _SIDESTEP[: len(strain)]))
+        aside = strain + size * _SIDESTEP[: len(strain)]
+        error = min(error, *(error_at(aside, step * size) for step in _STEPS))
     return error

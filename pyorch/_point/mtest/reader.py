@@ -120,6 +120,9 @@ class _Reader:
         named = None if tokens.accept("@library@") else tokens.string()
         library = self._library or self._find_library(named)
         self._loaded = load_behaviour(library, tokens.string(), self._hypothesis, self._driver)
+        for name, size in self._loaded.external_state_variables.items():
+            if size > 1:
+                raise InputError(f"the external state variable {name} is not a scalar")
 
     def _find_library(self, named: str | None) -> Path:
         if named is None:
