@@ -13,7 +13,7 @@ import numpy as np
 import pyorch
 from pyorch._case import build_model
 from pyorch._engines.ogs.project import bulk_ids, node_mesh
-from pyorch._export import cell_damage
+from pyorch._export import damage_by_cell
 from pyorch._mesh import box, notched_plate, write_vtu
 
 FOLDER = Path(__file__).with_name("meshes")
@@ -39,7 +39,7 @@ def final_damage(mesh, benchmark, split, length):
     with TemporaryDirectory() as folder:
         results = pyorch.run(benchmark, folder, overrides=overrides)
         damage = results.fields(results.saved_steps[-1]).damage
-        return cell_damage(build_model(results.case), damage)
+        return damage_by_cell(build_model(results.case), damage)
 
 
 def main(cells=24):

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from pyorch._analysis.material import cell_damage
 from pyorch._arrays import Floats
 from pyorch._case import build_model
 from pyorch._case.load import CaseSource
 from pyorch._case.model import Model
 from pyorch._engines.ogs import write_standalone_project
 from pyorch._errors import InputError
-from pyorch._fem.graph import NodeGraph
-from pyorch._fracture.damage import DamageProblem
 from pyorch._results import Results, open_results
 from pyorch._results.files import PARTIAL_PREFIX
 from pyorch._run import is_results_folder, open_case
@@ -48,7 +47,9 @@ def export(
         raise InputError(f"cannot write to the folder {directory} ({error.strerror})") from error
     with staging as name:
         staged = Path(name)
-        project = write_standalone_project(model, cell_damage(model, nodal), staged, resolved.name)
+        project = write_standalone_project(
+            model, damage_by_cell(model, nodal), staged, resolved.name
+        )
         files = sorted(path.name for path in staged.iterdir())
         if not overwrite and (clashes := [f for f in files if (directory / f).exists()]):
             raise InputError(
@@ -60,11 +61,9 @@ def export(
     return directory / project.name
 
 
-def cell_damage(model: Model, nodal: Floats) -> Floats:
+def damage_by_cell(model: Model, nodal: Floats) -> Floats:
     """1 − sqrt(cell mean of (1 − d)²), which is what an engine is given."""
-    problem = DamageProblem(model, NodeGraph(model.mesh))
-    damage: Floats = np.clip(1 - np.sqrt(problem.mean_degradation(nodal)), 0, 1)
-    return damage
+    return np.concatenate([cell_damage(model, block, nodal) for block in model.mesh.blocks])
 
 
 def _initial_damage(model: Model) -> Floats:
