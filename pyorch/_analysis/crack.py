@@ -28,7 +28,7 @@ class CrackPath:
     """(n, 2), from where the crack began to its tip. A notch that has not grown gives its tip
     alone, and a body with neither crack nor notch gives no point."""
     notch_direction: float | None = None
-    """From the x axis; None if the crack did not begin at a slit, a sharp notch or initial damage."""
+    """From the x axis; None unless the crack began at a slit, a sharp notch or initial damage."""
     direction: float | None = None
     """From the x axis, of the chord over the first `kink_distance`; None for too short a crack."""
     kink_distance: float = 0.0

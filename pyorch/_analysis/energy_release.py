@@ -1,6 +1,6 @@
 """The energy release rate at a crack tip, against the direction of growth."""
 
-import warnings
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -74,7 +74,7 @@ def energy_release_rate(
     """
     rate = RunAnalysis(results).energy_release_rate(step, tip, inner_radius, outer_radius)
     for message in rate.warnings:
-        warnings.warn(message, stacklevel=2)
+        logging.getLogger("pyorch").warning("%s", message)
     return rate
 
 

@@ -30,7 +30,8 @@ def cell_damage(model: Model, block: CellBlock, damage: Floats) -> Floats:
     axisymmetric = model.hypothesis == "Axisymmetrical"
     rule = quadrature(model.mesh.points, block, axisymmetric, quadratic=True)
     intact = (1 - damage[block.nodes]) @ rule.shape.T
-    return np.clip(1 - np.sqrt(np.average(intact**2, axis=1, weights=rule.weights)), 0, 1)
+    degradation = np.average(intact**2, axis=1, weights=rule.weights)
+    return np.asarray(np.clip(1 - np.sqrt(degradation), 0, 1))
 
 
 def material_state(model: Model, cells: Indices, strain: Floats, damage: Floats) -> MaterialState:

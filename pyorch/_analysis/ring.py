@@ -74,6 +74,8 @@ def check_ring(model: Model, tracer: CrackTracer, ring: Ring, load: float) -> li
             f"The ring leaves the body: its outer radius is {ring.outer:.3g}, and the boundary "
             f"is {ring.distances[edge].min():.3g} from the tip."
         )
+    elif inside[model.fixed_dofs // 2].any():
+        doubts.append("A displacement is prescribed within the ring, and its reaction is left out.")
     if sum(np.linalg.norm(notch.tip - ring.tip) < ring.outer for notch in tracer.notches) > 1:
         doubts.append("The ring holds more than one notch tip, and G-theta is their sum.")
     if not _uniform(model, cells_touching(model.mesh, inside)):

@@ -43,7 +43,7 @@ def energy_figure(results: Results) -> Figure:
     against = "load" if (rises > 0).all() or (rises < 0).all() else "step"
     elastic, surface = history["elastic_energy"], history["surface_energy"]
     axes.plot(history[against], elastic, color=BLUE, label="elastic")
-    axes.plot(history[against], surface, color=SERIES[1], label="surface")
+    axes.plot(history[against], surface, color=SERIES[2], label="surface")
     axes.plot(history[against], elastic + surface, "--", color=GREY, linewidth=1, label="sum")
     axes.set(xlabel=against, ylabel="energy", title="Energies")
     axes.legend()

@@ -64,7 +64,7 @@ def grid_figure(grid: Grid, aspect: float, polar: bool = False) -> tuple[Figure,
         if not grid.is_table or row == min(r for r, c in grid.places if c == column):
             axes.set_title(name, fontweight="bold", pad=8)
         if column == min(c for r, c in grid.places if r == row):
-            axes.set_ylabel(group, fontweight="bold", fontsize=10.5, labelpad=24 if polar else 8)
+            axes.set_ylabel(group, fontweight="bold", fontsize=10.5, labelpad=8)
         panels.append(axes)
     return figure, panels
 

@@ -9,14 +9,15 @@ from matplotlib.figure import Figure
 
 from pyorch._report.canvas import Canvas
 from pyorch._report.curves import draw_load_curve
+from pyorch._report.files import save_png
 from pyorch._report.style import DAMAGE_COLOURS, house_style, new_figure
 from pyorch._results import Results
 
 
 def draw_overview(results: Results, path: Path) -> None:
-    """Save the damage at the last saved step and the load curve; the suffix picks the format."""
+    """Save the damage at the last saved step and the load curve, as a PNG file."""
     with house_style():
-        overview_figure(results, Canvas(results.mesh, 520)).savefig(path)
+        save_png(overview_figure(results, Canvas(results.mesh, 520)), path)
 
 
 def overview_figure(results: Results, canvas: Canvas) -> Figure:

@@ -1,14 +1,13 @@
 """Saving figures and filling the HTML templates, in which all text is escaped."""
 
-import base64
-import io
 from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
 from matplotlib.figure import Figure
 
-from pyorch._results.files import atomic_path, write_text
+from pyorch._report.files import data_uri, save_png, svg_text
+from pyorch._results.files import write_text
 
 FIGURES = "figures"
 
@@ -21,10 +20,6 @@ class SavedFigure:
     """The SVG, as a data URI."""
 
 
-def data_uri(media_type: str, content: bytes) -> str:
-    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
-
-
 def save_figure(figure: Figure, directory: Path, name: str, caption: str) -> SavedFigure:
     """Write `name`.png and `name`.svg into the figures' folder."""
     (directory / FIGURES).mkdir(exist_ok=True)
@@ -32,12 +27,10 @@ def save_figure(figure: Figure, directory: Path, name: str, caption: str) -> Sav
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    with atomic_path(directory / FIGURES / f"{name}.png") as path:
-        figure.savefig(path, format="png")
-    svg = io.StringIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None})
-    write_text(directory / FIGURES / f"{name}.svg", svg.getvalue())
-    return SavedFigure(name, caption, data_uri("image/svg+xml", svg.getvalue().encode()))
+    save_png(figure, directory / FIGURES / f"{name}.png")
+    svg = svg_text(figure)
+    write_text(directory / FIGURES / f"{name}.svg", svg)
+    return SavedFigure(name, caption, data_uri("image/svg+xml", svg.encode()))
 
 
 def cell_text(value: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -12,14 +13,17 @@ from pyorch._analysis import EnergyReleaseRate
 from pyorch._report.style import GREY, INK, RED, new_figure
 
 TOTAL, TENSILE = r"$G_\theta$", r"$G_\theta^t$"
-_CIRCLE = np.linspace(-180, 180, 121)
-_HALF_TURN = np.linspace(-90, 90, 61)
+_CIRCLE = np.linspace(-180, 180, 73)
+_HALF_TURN = np.linspace(-90, 90, 41)
 
 
-def draw_rate(axes: Axes, peak: float, direction: float, colour: object, label: str) -> None:
+def draw_rate(
+    axes: Axes, peak: float, direction: float, colour: object, label: str, width: float = 1.6
+) -> None:
     """The positive part of peak × cos(φ − direction), a circle, with a dot on its peak."""
     angles, radii = np.radians(direction + _HALF_TURN), peak * np.cos(np.radians(_HALF_TURN))
-    axes.plot(angles, radii, color=colour, label=label, marker="o", markevery=[30], markersize=4)
+    dot = {"marker": "o", "markevery": [len(angles) // 2], "markersize": 2.5 + width}
+    axes.plot(angles, radii, color=colour, label=label, linewidth=width)[0].set(**dot)
 
 
 def finish_polar(
@@ -32,11 +36,9 @@ def finish_polar(
         ray = np.radians([crack_direction] * 2)
         axes.plot(ray, [0, radius], color=INK, linewidth=1.2, zorder=1.9, label="crack direction")
     axes.set_ylim(0, radius)
-    degrees = np.arange(0, 360, 45)
-    labels = [f"{angle - 360 * (angle > 180)}°".replace("-", "−") for angle in degrees]
-    axes.set_xticks(np.radians(degrees), labels)
+    axes.set_xticks(np.radians(range(0, 360, 45)), ["0°", "45°", "90°", "", "", "", "−90°", "−45°"])
     axes.yaxis.set_major_locator(MaxNLocator(3, prune="lower"))
-    axes.set(rlabel_position=112.5)
+    axes.set(rlabel_position=135)
     axes.tick_params(labelsize=7.5, labelcolor=GREY, pad=-2)
     axes.spines["polar"].set_color("#cbd2d9")
 
@@ -48,12 +50,12 @@ def polar_radius(rates: Sequence[EnergyReleaseRate]) -> float:
 
 def add_legend(figure: Figure, columns: int) -> None:
     """One legend below all axes. Its labels are ours, so they may hold mathematics."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     with matplotlib.rc_context({"text.parse_math": True}):
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
 def polar_figure(

@@ -8,6 +8,7 @@ import numpy as np
 from pyorch._analysis import EnergyReleaseRate
 from pyorch._analysis.energy_release import RunAnalysis
 from pyorch._analysis.steps import named_steps
+from pyorch._report.files import save_png
 from pyorch._report.polar import polar_figure
 from pyorch._report.style import house_style
 from pyorch._results.files import atomic_path
@@ -52,6 +53,6 @@ def save_rates(
         header = "step,load,direction,G,Gt,Gc"
         np.savetxt(path, np.hstack(rows).T, "%.10g", ",", header=header, comments="")
     before_onset = named_steps(analysis.results).get("before-onset")
-    with house_style(), atomic_path(picture) as path:
-        polar_figure(rates, analysis.crack_path().direction, before_onset).savefig(path)
+    with house_style():
+        save_png(polar_figure(rates, analysis.crack_path().direction, before_onset), picture)
     return table, picture

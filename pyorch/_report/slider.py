@@ -1,7 +1,5 @@
 """The frames of the report's slider: the crack at each saved step."""
 
-import io
-
 import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
@@ -9,7 +7,8 @@ from PIL import Image
 from pyorch._analysis.crack import CrackTracer
 from pyorch._arrays import Floats
 from pyorch._report.canvas import Canvas
-from pyorch._report.page import cell_text, data_uri
+from pyorch._report.files import compact_png, data_uri
+from pyorch._report.page import cell_text
 from pyorch._results import Results
 
 
@@ -51,8 +50,5 @@ def svg_path(canvas: Canvas, lines: Floats) -> str:
 
 
 def _png(colours: Floats) -> str:
-    """With a palette, a frame is a third of the size."""
     image = Image.fromarray(np.round(255 * colours).astype(np.uint8))
-    content = io.BytesIO()
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(content, "png")
-    return data_uri("image/png", content.getvalue())
+    return data_uri("image/png", compact_png(image))

@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 INK = "#1f2933"
 GREY = "#7b8794"
 BLUE = "#0072b2"
+LIGHT_BLUE = "#56b4e9"
 RED = "#d1402b"
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-SERIES = (BLUE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#333333")
+SERIES = (BLUE, "#009e73", "#e69f00", "#cc79a7", LIGHT_BLUE, "#d55e00", "#333333")
 DASHES = ("-", "--", ":", "-.")
 
 DAMAGE_COLOURS = LinearSegmentedColormap.from_list(

@@ -13,7 +13,7 @@ from pyorch._report import polar
 from pyorch._report.grid import Grid, grid_figure
 from pyorch._report.page import degrees_text
 from pyorch._report.strain import add_strain_bar, strain_scale
-from pyorch._report.style import BLUE, DAMAGE_COLOURS, DASHES, GREY, RED, SERIES, new_figure
+from pyorch._report.style import DAMAGE_COLOURS, DASHES, GREY, LIGHT_BLUE, RED, SERIES, new_figure
 from pyorch._report.sweep_case import CaseDigest
 
 
@@ -51,7 +51,7 @@ def cracks_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
             _leave_empty(axes, case.member.status)
             continue
         case.damage.show(axes)
-        facts = [] if case.member.status == "completed" else [case.member.status]
+        facts: list[str] = [] if case.member.status == "completed" else [case.member.status]
         if case.crack and case.crack.kink_angle is not None:
             facts.append(f"kink {degrees_text(case.crack.kink_angle, 0)}")
         if case.crack and case.crack.reaches_boundary:
@@ -85,7 +85,8 @@ def rates_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
         if rate is None:
             _leave_empty(axes, "no G-theta" if case.damage else case.member.status)
             continue
-        polar.draw_rate(axes, rate.peak, rate.peak_direction, BLUE, polar.TOTAL)
+        # Drawn wide, so that it shows where the two coincide.
+        polar.draw_rate(axes, rate.peak, rate.peak_direction, LIGHT_BLUE, polar.TOTAL, width=3.4)
         polar.draw_rate(axes, rate.tensile_peak, rate.tensile_peak_direction, RED, polar.TENSILE)
         row = [c.rate for c, g in zip(cases, grid.groups, strict=True) if c.rate and g == group]
         polar.finish_polar(axes, rate, direction, polar.polar_radius(row))

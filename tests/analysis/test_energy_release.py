@@ -12,8 +12,15 @@ from pyorch._mesh import box, notched_plate
 from pyorch._split import split as split_strain
 
 ORTHOTROPIC = {
-    "E1": 210e3, "E2": 70e3, "E3": 180e3, "nu12": 0.4, "nu23": 0.17, "nu13": 0.3,
-    "G12": 46e3, "G23": 30e3, "G13": 80e3,
+    "E1": 210e3,
+    "E2": 70e3,
+    "E3": 180e3,
+    "nu12": 0.4,
+    "nu23": 0.17,
+    "nu13": 0.3,
+    "G12": 46e3,
+    "G23": 30e3,
+    "G13": 80e3,
 }
 ISOTROPIC = {"E": 200e3, "nu": 0.3}
 LENGTH = 0.02
@@ -168,10 +175,14 @@ def test_the_toughness_turns_with_the_bedding(solve):
     assert rate.toughness([30, -60, -150]) == pytest.approx([1e9, 3e9, 1e9])
 
 
-def test_doubtful_rings_warn_and_bad_ones_are_refused(solve):
+def test_doubtful_rings_warn_and_bad_ones_are_refused(solve, caplog):
     results = solve(plate(h=0.04), ISOTROPIC, gripped())
-    with pytest.warns(UserWarning, match="leaves the body.* 0.5 from the tip"):
-        pyorch.energy_release_rate(results, outer_radius=0.55)
+    assert pyorch.energy_release_rate(results, outer_radius=0.5).warnings == ()
+    (warning,) = pyorch.energy_release_rate(results, outer_radius=0.55).warnings
+    assert "leaves the body" in warning
+    assert warning in caplog.text
+    pinned = solve(plate(h=0.04), ISOTROPIC, [*gripped(), {"on": {"x": 0, "y": 0}, "ux": 0}])
+    assert "prescribed" in pyorch.energy_release_rate(pinned).warnings[0]
     for options, message in [
         ({"tip": (3, 0)}, "outside the body"),
         ({"tip": (0, np.nan)}, "two finite numbers"),
@@ -193,8 +204,7 @@ def test_an_interface_in_the_ring_warns(solve):
     ]
     results = solve(plate(h=0.04), materials, gripped())
     assert pyorch.energy_release_rate(results, outer_radius=0.1).warnings == ()
-    with pytest.warns(UserWarning, match="material changes"):
-        pyorch.energy_release_rate(results)
+    assert "material changes" in pyorch.energy_release_rate(results).warnings[0]
 
 
 def test_what_the_integral_cannot_do_is_refused(solve):

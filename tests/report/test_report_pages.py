@@ -109,8 +109,7 @@ def test_gtheta_prints_the_peak_and_writes_the_curves(results, cli, tmp_path):
     done = cli("gtheta", results.directory, "--tip", "-1e-6", 0, "-o", "out")
     assert done.returncode == 0, done.stderr
     assert "The ring leaves the body" in done.stderr
-    with pytest.warns(UserWarning, match="leaves the body"):
-        rate = pyorch.energy_release_rate(results, 2, tip=(-1e-6, 0))
+    rate = pyorch.energy_release_rate(results, 2, tip=(-1e-6, 0))
     assert f"{rate.peak:.5g}" in done.stdout
     rows = {row["direction"]: row for row in read_table(tmp_path / "out" / "gtheta.csv")}
     assert float(rows["30"]["G"]) == pytest.approx(rate.total(30))
