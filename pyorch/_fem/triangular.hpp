@@ -24,8 +24,9 @@ class TriangularFactor {
       const Size below = row_starts[s + 1] - row_starts[s] - width;
       nodes_.push_back({columns[s], width, below, Size(rows_.size()), stored, value_starts[s]});
       rows_.insert(rows_.end(), rows + row_starts[s] + width, rows + row_starts[s + 1]);
-      stored += width * (width + 1) / 2 + width * padded(below);
-      tallest_ = std::max(tallest_, padded(below));
+      const Size height = padded(width) + padded(below);
+      for (Size j = 0; j < width; j += lanes) stored += panel_size(width - j, height - j);
+      tallest_ = std::max(tallest_, height);
     }
     values_.resize(stored);
     split_tree();
@@ -33,18 +34,25 @@ class TriangularFactor {
     work_.resize((tasks_.size() + 1) * tallest_);
   }
 
-  // Stores each triangle by columns with its diagonal inverted, then the block below it.
+  // Stores each supernode as panels of four columns (two, where no more are left): the panel's
+  // triangle with its diagonal inverted, then the rows under it in tiles of four.
   void update(const double* source) {
     in_parallel(Size(nodes_.size()), [&](Range range) {
       for (Size s = range.begin; s < range.end; ++s) {
         const Supernode& node = nodes_[s];
-        float* triangle = &values_[node.values];
-        float* block = triangle + node.width * (node.width + 1) / 2;
-        for (Size j = 0; j < node.width; ++j) {
-          const double* column = source + node.source + j * (node.width + node.below);
-          *triangle++ = float(1 / column[j]);
-          triangle = std::copy(column + j + 1, column + node.width, triangle);
-          std::copy_n(column + node.width, node.below, block + j * padded(node.below));
+        const Size own = padded(node.width), height = own + padded(node.below);
+        float* panel = &values_[node.values];
+        for (Size j = 0; j < node.width; j += lanes) {
+          const Size columns = panel_columns(node.width - j);
+          for (Size c = 0; c < std::min(columns, node.width - j); ++c) {
+            const double* column = source + node.source + (j + c) * (node.width + node.below);
+            for (Size i = j + c; i < node.width + node.below; ++i) {
+              const Size row = (i < node.width ? i : i - node.width + own) - j;
+              panel[(row / lanes * columns + c) * lanes + row % lanes] =
+                  float(i == j + c ? 1 / column[i] : column[i]);
+            }
+          }
+          panel += panel_size(node.width - j, height - j);
         }
       }
     });
@@ -70,6 +78,11 @@ class TriangularFactor {
   };
   static constexpr Size lanes = 4;
   static Size padded(Size count) { return (count + lanes - 1) / lanes * lanes; }
+  static Size panel_columns(Size left) { return left > 2 ? 4 : 2; }
+  static Size panel_size(Size columns_left, Size rows_left) {
+    return panel_columns(columns_left) * rows_left;
+  }
+  using Lanes = double __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias));
 
   // Parts the tree into subtrees of at most 30% of the work, and the top above them. Each subtree
   // gets its own copy of the top's unknowns, so no two write to one place.
@@ -125,56 +138,74 @@ class TriangularFactor {
       for (Size column : top_columns_) work(x_[column], *copy++);
   }
 
+  // `work` starts at the panel's first column, and has `height` rows.
+  template <int Columns>
+  static void forward_panel(const float* l, Size height, double* work) {
+    double x[Columns];
+    for (int c = 0; c < Columns; ++c) {
+      x[c] = work[c];
+      for (int earlier = 0; earlier < c; ++earlier) x[c] -= l[earlier * lanes + c] * x[earlier];
+      work[c] = x[c] *= l[c * lanes + c];
+    }
+    l += Columns * lanes;
+    for (Size i = lanes; i < height; i += lanes) {
+      __builtin_prefetch(l + 512);
+      Lanes& rows = *reinterpret_cast<Lanes*>(work + i);
+      for (int c = 0; c < Columns; ++c, l += lanes) rows -= Lanes{l[0], l[1], l[2], l[3]} * x[c];
+    }
+  }
+
+  template <int Columns>
+  static void backward_panel(const float* triangle, Size height, double* work) {
+    Lanes sums[Columns] = {};
+    // Downwards through memory, as the whole pass goes, so that the processor can fetch ahead.
+    for (Size i = height - lanes; i > 0; i -= lanes) {
+      const Lanes rows = *reinterpret_cast<const Lanes*>(work + i);
+      const float* l = triangle + i * Columns;
+      __builtin_prefetch(l - 512);
+      for (int c = 0; c < Columns; ++c, l += lanes) sums[c] += Lanes{l[0], l[1], l[2], l[3]} * rows;
+    }
+    double x[Columns];
+    for (int c = Columns - 1; c >= 0; --c) {
+      x[c] = work[c] - (sums[c][0] + sums[c][1]) - (sums[c][2] + sums[c][3]);
+      for (int later = Columns - 1; later > c; --later)
+        x[c] -= triangle[c * lanes + later] * x[later];
+      work[c] = x[c] *= triangle[c * lanes + c];
+    }
+  }
+
   PYORCH_VECTORISED void forward(Range range, double* __restrict work) {
     for (Size s = range.begin; s < range.end; ++s) {
       const Supernode& node = nodes_[s];
-      const Size width = node.width, height = padded(node.below);
-      const float* l = &values_[node.values];
-      double* x = &x_[node.first];
-      for (Size j = 0; j < width; l += width - j++) {
-        const double value = x[j] *= l[0];
-        for (Size i = 1; i < width - j; ++i) x[j + i] -= l[i] * value;
-      }
+      const Size own = padded(node.width), height = own + padded(node.below);
       std::fill_n(work, height, 0.0);
-      Size j = 0;
-      for (; j + 1 < width; j += 2, l += 2 * height) {
-        const double a = x[j], b = x[j + 1];
-#pragma omp simd simdlen(4)
-        for (Size i = 0; i < height; ++i) work[i] += l[i] * a + l[height + i] * b;
+      std::copy_n(&x_[node.first], node.width, work);
+      const float* l = &values_[node.values];
+      for (Size j = 0; j < node.width; j += lanes) {
+        node.width - j > 2 ? forward_panel<4>(l, height - j, work + j)
+                           : forward_panel<2>(l, height - j, work + j);
+        l += panel_size(node.width - j, height - j);
       }
-      if (j < width)
-        for (Size i = 0; i < height; ++i) work[i] += l[i] * x[j];
-      for (Size i = 0; i < node.below; ++i) x_[rows_[node.rows + i]] -= work[i];
+      std::copy_n(work, node.width, &x_[node.first]);
+      for (Size i = 0; i < node.below; ++i) x_[rows_[node.rows + i]] += work[own + i];
     }
   }
 
   PYORCH_VECTORISED void backward(Range range, double* __restrict work) {
     for (Size s = range.end - 1; s >= range.begin; --s) {
       const Supernode& node = nodes_[s];
-      const Size width = node.width, height = padded(node.below);
-      const float* triangle_end = &values_[node.values] + width * (width + 1) / 2;
-      double* x = &x_[node.first];
-      for (Size i = 0; i < height; ++i) work[i] = i < node.below ? x_[rows_[node.rows + i]] : 0;
-      for (Size j = 0; j < width; j += 2) {
-        const Size next = std::min(j + 1, width - 1);
-        const float *l = triangle_end + j * height, *m = triangle_end + next * height;
-        double a = 0, b = 0;
-#pragma omp simd simdlen(4) reduction(+ : a, b)
-        for (Size i = 0; i < height; ++i) {
-          a += l[i] * work[i];
-          b += m[i] * work[i];
-        }
-        x[j] -= a;
-        if (next > j) x[next] -= b;
+      const Size own = padded(node.width), height = own + padded(node.below);
+      std::fill_n(work, height, 0.0);
+      std::copy_n(&x_[node.first], node.width, work);
+      for (Size i = 0; i < node.below; ++i) work[own + i] = x_[rows_[node.rows + i]];
+      const bool last = s + 1 == Size(nodes_.size());
+      const float* l = values_.data() + (last ? Size(values_.size()) : nodes_[s + 1].values);
+      for (Size j = own - lanes; j >= 0; j -= lanes) {
+        l -= panel_size(node.width - j, height - j);
+        node.width - j > 2 ? backward_panel<4>(l, height - j, work + j)
+                           : backward_panel<2>(l, height - j, work + j);
       }
-      const float* l = triangle_end;
-      for (Size j = width - 1; j >= 0; --j) {
-        l -= width - j;
-        double sum = 0;
-#pragma omp simd simdlen(4) reduction(+ : sum)
-        for (Size i = 1; i < width - j; ++i) sum += l[i] * x[j + i];
-        x[j] = (x[j] - sum) * l[0];
-      }
+      std::copy_n(work, node.width, &x_[node.first]);
     }
   }
 
