@@ -12,7 +12,7 @@ import numpy as np
 
 import pyorch
 
-STEPS = [{"to": 6e-6, "by": 2e-6}, {"to": 7e-6, "by": 5e-7}, {"to": 7.6e-6, "by": 1e-7}]
+STEPS = [{"to": 6e-6, "by": 2e-6}, {"to": 7e-6, "by": 5e-7}, {"to": 7.7e-6, "by": 1e-7}]
 
 
 def main(folder="opengeosys-results"):
