@@ -63,6 +63,12 @@ class PointModel(FractureModel):
     length: Positive | None = None  # type: ignore[assignment]
     irreversibility: Literal["bound", "history"] = "bound"
 
+    @model_validator(mode="after")
+    def _check_point(self) -> Self:
+        if self.broken_threshold is not None:
+            raise ValueError("a point test has no broken_threshold: remove it")
+        return self
+
 
 class Components(Table):
     xx: History | None = None

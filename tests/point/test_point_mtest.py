@@ -109,6 +109,23 @@ def test_a_broken_sheet_under_real_mtest(split, mtest, library, tmp_path):
     assert_same_res(file, mtest, library, "embedded", tmp_path)
 
 
+def test_a_law_of_time_and_temperature_creeps_as_in_real_mtest(mfront, mtest, tmp_path):
+    law = """@DSL IsotropicMisesCreep; @Behaviour Creep; @ModellingHypothesis Tridimensional;
+    @Epsilon 1e-15;
+    @FlowRule { f = 1e-39*T*pow(seq, 4); df_dseq = 4e-39*T*pow(seq, 3); }"""
+    build = ["--obuild=level0", "--interface=generic", write(tmp_path, law, "Creep.mfront")]
+    run_tool(mfront, *build, cwd=tmp_path)
+    test = """@Behaviour<generic> @library@ 'Creep';
+    @MaterialProperty<constant> 'YoungModulus' 150e9;
+    @MaterialProperty<constant> 'PoissonRatio' 0.3;
+    @ExternalStateVariable 'Temperature' {0 : 300, 100 : 600};
+    @ImposedStress 'SXX' {0 : 0, 10 : 1e8, 80 : 1e8, 90 : 0};
+    @ImposedStrain 'EXY' {0 : 0, 100 : 1e-3};
+    @Times {0, 100 in 20};"""
+    library = tmp_path / "src" / "libBehaviour.so"
+    assert_same_res(write(tmp_path, test), mtest, library, "embedded", tmp_path)
+
+
 @pytest.mark.parametrize(("text", "value"), FORMULAS.items())
 def test_formulas(text, value):
     assert parse_formula(text).evaluate({}.__getitem__) == pytest.approx(value)
