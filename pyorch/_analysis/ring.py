@@ -67,8 +67,13 @@ def check_ring(model: Model, tracer: CrackTracer, ring: Ring, load: float) -> li
     # The faces of a slit carry no traction and run along the crack, so they may cross the ring.
     edge = tracer.boundary.nodes & ~tracer.boundary.doubled
     for notch in tracer.notches:
-        if notch.opening is not None and notch.opening < _SLIT_OPENING:
+        if notch.opening is not None:
             edge &= ~notch.faces
+            if notch.opening > _SLIT_OPENING and (notch.faces & inside).any():
+                doubts.append(
+                    f"The ring crosses a notch that opens by {np.degrees(notch.opening):.0f}°, "
+                    "so G-theta depends on the radii."
+                )
     if (edge & inside).any():
         doubts.append(
             f"The ring leaves the body: its outer radius is {ring.outer:.3g}, and the boundary "

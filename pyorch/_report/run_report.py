@@ -74,18 +74,22 @@ def _analyse(
     results: Results,
 ) -> tuple[RunAnalysis | None, CrackPath | None, list[EnergyReleaseRate], list[str]]:
     """What can be said of the crack, and notes on what cannot."""
-    analysis, crack, rates, notes = None, None, [], []
     try:
         analysis = RunAnalysis(results)
         crack = analysis.crack_path()
-        for step in _steps_to_plot(results):
-            rate = analysis.energy_release_rate(step)
-            # Once the crack has left the plate, or nearly, there is no tip to speak of.
-            if not (rate.warnings and step > (results.summary.get("onset_step") or step)):
-                rates.append(rate)
-                notes += [message for message in rate.warnings if message not in notes]
     except PyorchError as error:
-        notes.append(str(error))
+        return None, None, [], [str(error)]
+    rates, notes, pivot = [], [], step_before_onset(results)
+    for step in _steps_to_plot(results):
+        try:
+            rate = analysis.energy_release_rate(step)
+        except PyorchError as error:
+            notes += [str(error)] if step == pivot else []
+            continue
+        # Later steps are left out once the crack has brought its ring to the boundary.
+        if step <= pivot or not rate.warnings:
+            rates.append(rate)
+            notes += [message for message in rate.warnings if message not in notes]
     return analysis, crack, rates, notes
 
 

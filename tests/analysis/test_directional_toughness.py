@@ -13,6 +13,8 @@ import pytest
 import pyorch
 from pyorch._mesh import box, extrude
 
+pytestmark = pytest.mark.usefixtures("no_picture")
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "bedding.toml"
 CELL_COST = {"AT1": 3 / 8, "AT2": 1 / 2}
 # Rows are material axes, and the second is the bedding's normal.

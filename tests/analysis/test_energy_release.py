@@ -11,6 +11,8 @@ from pyorch._elasticity import axes_from_dip
 from pyorch._mesh import box, notched_plate
 from pyorch._split import split as split_strain
 
+pytestmark = pytest.mark.usefixtures("no_picture")
+
 ORTHOTROPIC = {
     "E1": 210e3,
     "E2": 70e3,
@@ -195,6 +197,18 @@ def test_doubtful_rings_warn_and_bad_ones_are_refused(solve, caplog):
     ]:
         with pytest.raises(pyorch.InputError, match=message):
             pyorch.energy_release_rate(results, **options)
+
+
+def test_an_open_notch_warns(solve):
+    mesh = plate("quad", h=0.04)
+    (block,) = mesh.blocks
+    lifted = np.unique(block.nodes[mesh.points[block.nodes, 1].mean(axis=1) > 0])
+    x, y = mesh.points[lifted].T
+    points = mesh.points.copy()
+    points[lifted, 1] -= np.tan(np.radians(20)) * np.minimum(x, 0) * (1 - 2 * y)
+    results = solve(replace(mesh, points=points), ISOTROPIC, gripped())
+    (warning,) = pyorch.energy_release_rate(results).warnings
+    assert "opens by 20°" in warning
 
 
 def test_an_interface_in_the_ring_warns(solve):

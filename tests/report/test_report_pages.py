@@ -96,6 +96,11 @@ def test_the_slider_shows_the_crack_grow(results, page):
     assert [bool(frame["path"]) for frame in frames] == [False, False, True]
 
 
+def test_g_theta_is_not_shown_for_a_plate_in_two_pieces(page):
+    assert page.text["td"][:18:9] == ["1", "2"]
+    assert "3" not in page.text["td"]
+
+
 def test_the_run_has_one_straight_crack_through_the_ligament(results):
     crack = pyorch.crack_path(results)
     assert crack.length == pytest.approx(5e-4, abs=SMALL["mesh.notched_plate.h"])
