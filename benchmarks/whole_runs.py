@@ -1,0 +1,118 @@
+"""Times pyorch, its plain alternate minimisation and EasyFEA on one mesh, and compares answers.
+
+    python benchmarks/whole_runs.py [tension] [shear] [--without-easyfea]
+
+Run it on an idle machine. It exits with 1 if the accelerated answer is off the plain one.
+
+EasyFEA's `He` split leaves out the out-of-plane part of C^(1/2) ε in 2D. The material here has the
+paper's plane-strain stiffness at 45° but no coupling to z, so that both solve the same law. All
+use history irreversibility, which is EasyFEA's default. A time runs from the mesh in memory to the
+last step; ours includes writing the results folder and its picture.
+"""
+
+import argparse
+import tempfile
+import time
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import pyorch
+from pyorch._case import build_model
+from pyorch._fem.graph import NodeGraph
+from pyorch._fracture.damage import DamageProblem
+
+TOLERANCE, TIGHT_TOLERANCE = 1e-4, 1e-5
+PLATES = {
+    "tension": (1e-5, [{"to": 2e-6, "by": 2e-7}, {"to": 9.2e-6, "by": 5e-8}]),
+    "shear": (2e-5, [{"to": 2e-6, "by": 2e-7}, {"to": 1.4e-5, "by": 1e-7}]),
+}
+
+
+def uncoupled_plate(name):
+    length, steps = PLATES[name]
+    overrides = {"mesh.notched_plate.h": length / 2, "model.length": length, "material.angle": 45}
+    overrides |= {"model.irreversibility": "history", "loading.steps": steps}
+    paper = pyorch.load_case(name, overrides)
+    material, model = paper.material[0], build_model(paper)
+    voigt = material.stiffness().rotated(material.material_axes()).voigt.copy()
+    voigt[2, [0, 1, 5]] = voigt[[0, 1, 5], 2] = 0
+    case = paper.to_dict() | {"material": {"voigt": voigt.tolist(), "Gc": material.Gc}}
+    return case | {"mesh": model.mesh}, model
+
+
+def with_pyorch(case, method, tolerance):
+    with tempfile.TemporaryDirectory() as folder:
+        settings = {"solver.method": method, "solver.tolerance": tolerance}
+        results = pyorch.run(case, folder, overrides=settings)
+        history = results.history
+        return {
+            "force": history["force"],
+            "max_damage": history["max_damage"],
+            "iterations": history["iterations"].sum(),
+            "damage": results.fields(results.saved_steps[-1]).damage,
+        }
+
+
+def with_easyfea(solve, name, case, loads):
+    in_plane = np.array(case["material"]["voigt"])[np.ix_([0, 1, 5], [0, 1, 5])]
+    toughness, length = case["material"]["Gc"], case["model"]["length"]
+    direction = int(name == "tension")
+    answer = solve(case["mesh"], in_plane, toughness, length, direction, loads, TOLERANCE)
+    print(f"EasyFEA's linear solver: {answer['linear solver']}")
+    return answer
+
+
+def timed(solve, *arguments):
+    start = time.perf_counter()
+    answer = solve(*arguments)
+    return answer | {"seconds": time.perf_counter() - start}
+
+
+def gaps(answer, reference, model):
+    """In force up to the peak, onset (steps), the crack (in ℓ) and the surface energy."""
+    rising = slice(min(each["force"].argmax() for each in (answer, reference)) + 1)
+    onsets = [np.argmax(each["max_damage"] > 0.95) for each in (answer, reference)]
+    one, other = (model.mesh.points[each["damage"] > 0.9] for each in (answer, reference))
+    distance = max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
+    surface_energy = DamageProblem(model, NodeGraph(model.mesh)).surface_energy
+    return (
+        np.abs(answer["force"][rising] / reference["force"][rising] - 1).max(),
+        onsets[0] - onsets[1],
+        distance / model.length,
+        surface_energy(answer["damage"]) / surface_energy(reference["damage"]) - 1,
+    )
+
+
+def compare(name, easyfea):
+    case, model = uncoupled_plate(name)
+    print(f"\n{name}: {model.mesh.cell_count} cells, {len(model.loads)} steps", flush=True)
+    with_pyorch("tension-coarse", "accelerated", TOLERANCE)  # so that no import is timed
+    answers = {
+        "pyorch": timed(with_pyorch, case, "accelerated", TOLERANCE),
+        "plain, tight": timed(with_pyorch, case, "plain", TIGHT_TOLERANCE),
+    }
+    if easyfea:
+        import easyfea_plate
+
+        answers["EasyFEA"] = timed(with_easyfea, easyfea_plate.solve, name, case, model.loads)
+    ours, reference = answers["pyorch"], answers["plain, tight"]
+    print("| | Time | Against pyorch | Iterations | Force | Onset | Crack | Surface energy |")
+    print("|---|---|---|---|---|---|---|---|")
+    for solver, answer in answers.items():
+        force, onset, crack, energy = gaps(answer, reference, model)
+        print(
+            f"| {solver} | {answer['seconds']:.1f} s | {answer['seconds'] / ours['seconds']:.1f}× "
+            f"| {answer['iterations']} | {force:.3%} | {onset:+d} | {crack:.2f} ℓ | {energy:+.2%} |",
+            flush=True,
+        )
+    return (np.abs(gaps(ours, reference, model)) <= (0.005, 2, 1, 0.02)).all()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("plates", nargs="*", default=list(PLATES))
+    parser.add_argument("--without-easyfea", action="store_true")
+    options = parser.parse_args()
+    if not all([compare(name, not options.without_easyfea) for name in options.plates]):  # noqa: C419
+        raise SystemExit("the accelerated answer is off the plain one")
