@@ -10,6 +10,8 @@ from pyorch._mesh import CellBlock, Mesh, write_vtu
 from pyorch._mesh.topology import nodes_of
 
 ORACLE = "PhaseFieldIrreversibleDamageOracleBoundaryCondition"
+TIGHT = {"solver.tolerance": 1e-9}
+"""For comparisons to more digits than the default tolerance promises."""
 
 
 def tag(name, /, *content, **children):

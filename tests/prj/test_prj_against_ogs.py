@@ -16,6 +16,7 @@ import pytest
 from prj_support import (
     ISOTROPIC,
     ORTHOTROPIC,
+    TIGHT,
     Project,
     condition,
     constant,
@@ -50,7 +51,7 @@ def collections(folder):
 
 
 def assert_same_output(project, folder):
-    ours = pyorch.run(project.write(folder), folder / "ours").directory
+    ours = pyorch.run(project.write(folder), folder / "ours", overrides=TIGHT).directory
     theirs = folder / "theirs"
     command = [Path(sys.executable).with_name("ogs"), project.write(folder, True), "-o", theirs]
     done = subprocess.run([*command, "-l", "warn"], capture_output=True, text=True, check=False)

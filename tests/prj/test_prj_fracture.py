@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from prj_support import (
     ORACLE,
+    TIGHT,
     Project,
     condition,
     constant,
@@ -60,7 +61,7 @@ def test_at1_bar_is_elastic_up_to_its_strength_and_then_breaks(tmp_path, split):
         condition("right", 0, "intact"),
         condition("right", 0, None, ORACLE),
     ]
-    results = pyorch.run(project.write(tmp_path), tmp_path / "out")
+    results = pyorch.run(project.write(tmp_path), tmp_path / "out", overrides=TIGHT)
 
     history, area = results.history, SIDE**2
     assert history["force"][:2] == pytest.approx(np.array([0.5, 0.999]) * strength * area, rel=1e-9)
@@ -86,7 +87,7 @@ def test_at2_bar_heals_unless_its_phase_field_has_reached_the_threshold(tmp_path
     project = bar(4, length, peak_strain, crack="AT2", steps=stepping(0, 1.5, (1, 0.5)))
     project.curves = {"ramp": ([0, 1, 2], [0, 1, 0])}
     path = edit(project.write(tmp_path), "threshold>0.05", f"threshold>{threshold}")
-    results = pyorch.run(path, tmp_path / "out")
+    results = pyorch.run(path, tmp_path / "out", overrides=TIGHT)
 
     strain = peak_strain * np.array([0.5, 1, 0.5])
     damage = at2_damage(strain if heals else np.maximum.accumulate(strain), length)
@@ -97,11 +98,11 @@ def test_at2_bar_heals_unless_its_phase_field_has_reached_the_threshold(tmp_path
 
 @pytest.mark.parametrize("oracle", [False, True])
 def test_the_oracle_breaks_nodes_past_its_threshold(tmp_path, oracle):
-    length = 1000
+    length = 1
     strain = 5 * math.sqrt(GC / (E * length))
     project = bar(1, length, strain, crack="AT2", steps=stepping(0, 2, (1, 1)))
     project.phasefield = [condition("left", 0, None, ORACLE)] * oracle
-    results = pyorch.run(project.write(tmp_path), tmp_path / "out")
+    results = pyorch.run(project.write(tmp_path), tmp_path / "out", overrides=TIGHT)
     assert output(results, 1)["phasefield"] == pytest.approx(1 / 26, rel=1e-5)
     assert output(results, 2)["phasefield"] == pytest.approx(0 if oracle else 1 / 26, rel=1e-5)
 
@@ -114,7 +115,7 @@ def test_split_variables_of_a_half_broken_bar_in_compression(tmp_path):
     project.displacement += [condition("body", axis, "zero") for axis in (1, 2)]
     project.phasefield = [condition("body", 0, "half")]
     path = edit(project.write(tmp_path), 'output_name="sigma"', 'output_name="stress"')
-    found = output(pyorch.run(path, tmp_path / "out"), 1)
+    found = output(pyorch.run(path, tmp_path / "out", overrides=TIGHT), 1)
 
     deviator, sphere = np.array([[2, -1, -1, 0, 0, 0], [1, 1, 1, 0, 0, 0]]) * -0.01 / 3
     expected = {
@@ -135,7 +136,7 @@ def test_an_initial_phase_field_lasts_only_at_or_below_the_threshold(tmp_path):
     cracked, bruised = abs(x - 0.225) < 0.03, abs(x - 0.8) < 0.01
     start = np.select([cracked, bruised], [0.04, 0.06], 1)
     project.fields = {"body": ({"start": start}, {})}
-    results = pyorch.run(project.write(tmp_path), tmp_path / "out")
+    results = pyorch.run(project.write(tmp_path), tmp_path / "out", overrides=TIGHT)
 
     assert output(results, 0)["phasefield"] == pytest.approx(start)
     assert output(results, 1)["phasefield"][cracked] == pytest.approx(0.04)
@@ -149,7 +150,7 @@ def test_the_later_of_two_dirichlet_conditions_holds(tmp_path):
         [condition("bottom", axis, "zero") for axis in (0, 1)] + [condition("right", 0, "one")],
         output=variables("displacement") + tag("prefix", "folder/plate"),
     )
-    results = pyorch.run(project.write(tmp_path), tmp_path / "out")
+    results = pyorch.run(project.write(tmp_path), tmp_path / "out", overrides=TIGHT)
     assert results.fields().displacement[:3, 0] == pytest.approx([0, 0, 1])
     assert 'file="plate_ts_1_t_1.000000.vtu"' in (tmp_path / "out/folder/plate.pvd").read_text()
 
@@ -201,5 +202,5 @@ def test_a_case_made_from_a_project_stands_alone(tmp_path):
     (source := tmp_path / "project").mkdir()
     case = new_case(str(project.write(source)), None, tmp_path / "bar.toml")
     shutil.rmtree(source)
-    displacement = pyorch.run(case, tmp_path / "out").fields().displacement
+    displacement = pyorch.run(case, tmp_path / "out", overrides=TIGHT).fields().displacement
     assert displacement[:, 0].max() == pytest.approx(1e-3 * np.mean(1 / moduli), rel=1e-9)

@@ -2,7 +2,17 @@
 
 import numpy as np
 import pytest
-from prj_support import Project, condition, edit, geometry, mesh_field, stepping, tag, variables
+from prj_support import (
+    TIGHT,
+    Project,
+    condition,
+    edit,
+    geometry,
+    mesh_field,
+    stepping,
+    tag,
+    variables,
+)
 
 import pyorch
 from pyorch._mesh import CellBlock, Mesh, read_raw
@@ -32,7 +42,7 @@ def strip():
 
 
 def test_mixed_cells_and_a_loose_node_keep_their_places(tmp_path, strip):
-    results = pyorch.run(strip.write(tmp_path), tmp_path / "out")
+    results = pyorch.run(strip.write(tmp_path), tmp_path / "out", overrides=TIGHT)
     written = read_raw(results.directory / "body_ts_1_t_1.000000.vtu")
     expected = [np.nan, *np.repeat([0, 1, 1.5, 1.75], 2)]
     np.testing.assert_allclose(written.point_data["displacement"][:, 0], expected, rtol=1e-9)
@@ -46,7 +56,9 @@ def test_several_outputs_and_one_on_a_geometry(tmp_path, strip):
     place = tag("geometrical_sets", tag("geometrical_set", name="shape", geometry="left"))
     grip = tag("output", place, variables("NodalForces", "bulk_node_ids"), type="VTK")
     path = edit(strip.write(tmp_path), "<output>", f"<outputs>{grip}<output>")
-    results = pyorch.run(edit(path, "</time_loop>", "</outputs></time_loop>"), tmp_path / "out")
+    results = pyorch.run(
+        edit(path, "</time_loop>", "</outputs></time_loop>"), tmp_path / "out", overrides=TIGHT
+    )
 
     on_grip = read_raw(results.directory / "shape_left_ts_2_t_2.000000.vtu").point_data
     assert on_grip["bulk_node_ids"].tolist() == [1, 2]
