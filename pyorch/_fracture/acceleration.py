@@ -17,7 +17,10 @@ _NEAR = 6.0  # how far ahead f may vanish, in lengths of the last step
 _OVER_RELAXATION = 1.3
 _MOMENTUM = (0.9, 2.0)  # the least and the most
 _STRIDE = 0.05  # the change of damage up to which momentum may grow
-_LONGEST = 0.4  # the most that a node's damage may differ from the plain step's
+
+# Long steps can leap into another minimum than the plain method's, and save next to nothing.
+_LONGEST = 0.1  # the most that a node's damage may differ from the plain step's
+_COLLAPSE = 0.15  # a plain step as long as this is taken as it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,8 @@ class Accelerator:
             return self._plain_step(now)
         if self._on_trial and now.rise_from(last) > 1e-12 * abs(now.energy):
             return self._plain_step(last)
+        if np.abs(now.update).max() > _COLLAPSE:
+            return self._plain_step(now)
         self._last, self._on_trial = now, True
 
         newest = self._count % _DEPTH

@@ -91,3 +91,19 @@ def test_half_crack_has_the_optimal_profile_and_half_the_toughness(crack, profil
     x = np.tile(np.linspace(0, 10, 201), 2)
     assert np.sort(record.last.damage) == pytest.approx(np.sort(profile(x)), abs=1e-4)
     assert record.rows[0].surface_energy == pytest.approx(TOUGHNESS / 2, rel=5e-4)
+
+
+def test_slender_bar_snaps_through_one_layer_of_cells():
+    """A broken layer of height h has Gc (1 + h / 2ℓ). Overlong steps left a skewed crack."""
+    case = bar(np.arange(1, 11) * 0.45, "hexahedron", split="vol-dev", length=0.02)
+    case["mesh"]["box"] |= {"size": [1, 0.05, 0.05], "cells": [100, 5, 5]}
+    case["material"] = {"E": 1, "nu": 0.15, "Gc": 1}
+    case["model"] |= {"irreversibility": "threshold", "residual_stiffness": 1e-8}
+    case["boundary"] = [
+        {"on": "left", "ux": 0, "damage": 0},
+        {"on": "right", "ux": "load", "damage": 0},
+        {"on": {"x": 0, "y": 0}, "uy": 0},
+        {"on": {"x": 0, "y": 0, "z": 0}, "uz": 0},
+    ]
+    record = solve(case, solver__tolerance=1e-4)
+    assert record.rows[-1].surface_energy == pytest.approx(1.25 * 0.05**2, rel=0.02)
