@@ -25,6 +25,11 @@ CaseArgument = Annotated[
         "shear-coarse.",
     ),
 ]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="DIR", help="The folder; by default NAME-results."),
+]
+QuietOption = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 SetOption = Annotated[
     list[str] | None,
     typer.Option(

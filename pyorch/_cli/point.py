@@ -3,15 +3,18 @@ from typing import Annotated
 
 import typer
 
-from pyorch._cli.options import DriverOption, LibraryOption, SetOption, collect_overrides
+from pyorch._cli.options import (
+    DriverOption,
+    LibraryOption,
+    OutputOption,
+    SetOption,
+    collect_overrides,
+)
 
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A point file or an .mtest file.")],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="The folder; by default NAME-results."),
-    ] = None,
+    output: OutputOption = None,
     assignments: SetOption = None,
     library: LibraryOption = None,
     driver: DriverOption = None,

@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -8,6 +7,8 @@ from pyorch._cli.options import (
     DriverOption,
     EngineOption,
     LibraryOption,
+    OutputOption,
+    QuietOption,
     SetOption,
     collect_overrides,
 )
@@ -15,10 +16,7 @@ from pyorch._cli.options import (
 
 def command(
     case: CaseArgument,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="The folder; by default NAME-results."),
-    ] = None,
+    output: OutputOption = None,
     assignments: SetOption = None,
     engine: EngineOption = None,
     library: LibraryOption = None,
@@ -29,7 +27,7 @@ def command(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the result that the folder holds.")
     ] = False,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    quiet: QuietOption = False,
 ) -> None:
     """Solve a case, and write its results folder."""
     from pyorch._results.layout import OVERVIEW

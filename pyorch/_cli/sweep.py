@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -7,6 +6,8 @@ from pyorch._cli.options import (
     DriverOption,
     EngineOption,
     LibraryOption,
+    OutputOption,
+    QuietOption,
     SetOption,
     collect_overrides,
 )
@@ -23,10 +24,7 @@ def command(
         str,
         typer.Argument(metavar="FILE", help="A sweep file, or bundled: paper, paper-coarse."),
     ],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="The folder; by default NAME-results."),
-    ] = None,
+    output: OutputOption = None,
     assignments: SetOption = None,
     engine: EngineOption = None,
     library: LibraryOption = None,
@@ -40,7 +38,7 @@ def command(
         typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
     ] = None,
     report: Annotated[bool, typer.Option(help="End by writing report.html.")] = True,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    quiet: QuietOption = False,
 ) -> None:
     """Run many variants of a case or a point test, into one table."""
     from pyorch._results.sweep import TABLE_FILE
