@@ -13,10 +13,7 @@ from pyorch._fracture.damage import DamageProblem
 from pyorch._fracture.prediction import Anchor
 
 _FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
-
-# How far an accelerated iteration lowers each field's residual before turning to the other.
-_FORCE_REDUCTION = 0.1
-_DAMAGE_REDUCTION = 0.005
+_FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +72,8 @@ class Coupling:
                 corrected = iteration > 1 or self._moved(guess, response)
                 return Equilibrium(load, damage, response, corrected)
 
-            accuracy = max(tolerance / 10, 0 if plain else _DAMAGE_REDUCTION * residual)
-            minimiser = problem.minimiser(damage, gradient, accuracy)
+            # Never less exact: the sweeps' order would leave a ripple that can skew a new crack.
+            minimiser = problem.minimiser(damage, gradient, tolerance / 10)
             if plain:
                 displacement, damage = response.displacement, minimiser
                 continue

@@ -94,7 +94,7 @@ def test_half_crack_has_the_optimal_profile_and_half_the_toughness(crack, profil
 
 
 def test_slender_bar_snaps_through_one_layer_of_cells():
-    """A broken layer of height h has Gc (1 + h / 2ℓ). Overlong steps left a skewed crack."""
+    """A broken layer of height h has Gc (1 + h / 2ℓ). Noise in the iterates would skew the crack."""
     case = bar(np.arange(1, 11) * 0.45, "hexahedron", split="vol-dev", length=0.02)
     case["mesh"]["box"] |= {"size": [1, 0.05, 0.05], "cells": [100, 5, 5]}
     case["material"] = {"E": 1, "nu": 0.15, "Gc": 1}
