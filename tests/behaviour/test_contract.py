@@ -70,8 +70,8 @@ def test_mgis_cannot_tell_the_builds_apart(mfront_library, name, hypothesis):
             [b.getBehaviourType(), b.getKinematic(), b.getSymmetry()],
             [b.computesStoredEnergy, b.computesDissipatedEnergy],
             {parameter: b.getParameterDefaultValue(parameter) for parameter in b.params},
-            {n: b.getLowerPhysicalBound(n) for n in names if b.hasLowerPhysicalBound(n)},
-            {n: b.getUpperPhysicalBound(n) for n in names if b.hasUpperPhysicalBound(n)},
+            {n: mgis.getLowerPhysicalBound(b, n) for n in names if b.hasLowerPhysicalBound(n)},
+            {n: mgis.getUpperPhysicalBound(b, n) for n in names if b.hasUpperPhysicalBound(n)},
         ]
 
     assert describe(library_path()) == describe(mfront_library)

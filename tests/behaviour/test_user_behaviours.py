@@ -14,7 +14,7 @@ from pyorch._behaviour import load_behaviour
 from pyorch._errors import ConvergenceError, InputError
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def example(mfront, tmp_path_factory):
     """A copy of the example's folder, built as its case file says, with more laws."""
     folder = tmp_path_factory.mktemp("user") / "example"
