@@ -25,6 +25,7 @@ def draw_load_curve(axes: Axes, results: Results) -> None:
         axes.legend(loc="best", frameon=True, edgecolor="#e1e5ea", fontsize=8.5)
     axes.update_datalim([(0, 0)])
     axes.set(xlabel="load", ylabel="force", title="Load curve")
+    axes.locator_params(axis="x", nbins=6)
     axes.grid()
 
 
@@ -46,6 +47,7 @@ def energy_figure(results: Results) -> Figure:
     axes.plot(history[against], surface, color=SERIES[2], label="surface")
     axes.plot(history[against], elastic + surface, "--", color=GREY, linewidth=1, label="sum")
     axes.set(xlabel=against, ylabel="energy", title="Energies")
+    axes.locator_params(axis="x", nbins=6)
     axes.legend()
     axes.grid()
     return figure

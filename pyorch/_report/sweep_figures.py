@@ -37,6 +37,7 @@ def load_curves_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
     for group, axes in panels.items():
         axes.set_title(group.replace("\n", ", "), fontweight="bold")
         axes.set(xlabel="load", ylabel="force")
+        axes.locator_params(axis="x", nbins=6)
         axes.update_datalim([(0, 0)])
         axes.grid()
     labels = [name.replace("\n", ", ") for name in lines]
