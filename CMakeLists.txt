@@ -3,7 +3,7 @@ project(pyorch LANGUAGES CXX)
 
 set(PYORCH_MFRONT AUTO CACHE STRING "Build the behaviours with mfront: AUTO, ON or OFF")
 set_property(CACHE PYORCH_MFRONT PROPERTY STRINGS AUTO ON OFF)
-option(PYORCH_PYTHON "Build the compiled parts of the Python package" ${SKBUILD})
+option(PYORCH_PYTHON "Build the compiled parts of the Python package" OFF)
 option(PYORCH_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
