@@ -22,3 +22,9 @@ def cli(tmp_path):
 def no_picture(monkeypatch):
     """Spare a tiny run the drawing of its overview, which takes longer than its solve."""
     monkeypatch.setattr("pyorch._report.draw_overview", lambda results, path: path.touch())
+
+
+@pytest.fixture(scope="session")
+def working_gmsh():
+    if subprocess.run([sys.executable, "-c", "import gmsh"], capture_output=True).returncode:
+        pytest.skip("gmsh cannot load here")
