@@ -10,7 +10,7 @@ from pyorch._behaviour import library_path
 from pyorch._behaviour.interface import Hypothesis
 from pyorch._case.boundary import Constraints, constrain, external_forces, fix_damage
 from pyorch._case.cracks import initial_damage
-from pyorch._case.force import force_weights
+from pyorch._case.force import reported_force
 from pyorch._case.model import Model, SolverSettings
 from pyorch._case.regions import assign_cells, build_region, toughness_of
 from pyorch._case.schema import Case, material_key
@@ -61,6 +61,9 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     warnings = list(_doubts_about_units(case, lookup, constraints, loads))
     if not (constraints.displacement.terms or force.terms):
         warnings.append('nothing depends on the load: set a displacement or a force to "load"')
+    force_weights, force_offset = reported_force(
+        constraints.dofs, constraints.displacement, force, loads, mesh.dimension
+    )
     return Model(
         mesh=mesh,
         hypothesis=hypothesis,
@@ -80,9 +83,8 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
         fixed_dofs=constraints.dofs,
         fixed_displacement=constraints.displacement,
         external_force=force,
-        force_weights=force_weights(
-            constraints.dofs, constraints.displacement, force, loads, mesh.dimension
-        ),
+        force_weights=force_weights,
+        force_offset=force_offset,
         reaction_dofs=constraints.reaction_dofs,
         loads=loads,
         solver=SolverSettings(**case.solver.model_dump()),

@@ -3,33 +3,47 @@
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._case.model import Schedule
+from pyorch._case.model import Schedule, Term
 
 _BALANCED = 1e-3
 """Forces whose resultant is less than this share of their total size count as balanced."""
 
 
-def force_weights(
+def reported_force(
     fixed_dofs: Indices, displacement: Schedule, force: Schedule, loads: Floats, dimension: int
-) -> Floats:
-    """Weights (dofs,) on the internal force, for the condition that drives the test.
+) -> tuple[Floats, Schedule]:
+    """Weights (dofs,) on the internal force, and the other loads' share (1,) to take from that sum.
 
-    That is the first there is of: displacements, then forces, in proportion to the load; the same
-    that follow a curve; the same that are constant.
+    They measure the condition that drives the test. That is the first there is of: displacements,
+    then forces, in proportion to the load; the same that follow a curve; the same if constant.
     """
     weights = np.zeros_like(force.constant)
-    for motion, applied in zip(
-        _patterns(displacement, loads), _patterns(force, loads), strict=True
+    zero = np.zeros_like(weights)
+    proportional = tuple(term for term in force.terms if term.curve is None)
+    curved = tuple(term for term in force.terms if term.curve is not None)
+    others = (
+        Schedule(force.constant, curved),
+        Schedule(force.constant, proportional),
+        Schedule(zero),
+    )
+    for motion, applied, other in zip(
+        _patterns(displacement, loads), _patterns(force, loads), others, strict=True
     ):
         if motion.any():
             weights[fixed_dofs] = motion
-            return weights / _stroke(weights.reshape(-1, dimension))
+            return _with_share(weights / _stroke(weights.reshape(-1, dimension)), force)
         free = applied.copy()
         free[fixed_dofs] = 0
         if free.any():
             # On the free dofs the internal force equals the applied one.
-            return free * _resultant(applied.reshape(-1, dimension)) / float(free @ free)
-    return weights
+            scale = _resultant(applied.reshape(-1, dimension)) / float(free @ free)
+            return _with_share(scale * free, other)
+    return _with_share(weights, force)
+
+
+def _with_share(weights: Floats, force: Schedule) -> tuple[Floats, Schedule]:
+    terms = tuple(Term(term.values[None] @ weights, term.curve) for term in force.terms)
+    return weights, Schedule(force.constant[None] @ weights, terms)
 
 
 def _patterns(schedule: Schedule, loads: Floats) -> tuple[Floats, Floats, Floats]:

@@ -98,7 +98,9 @@ class Model:
     external_force: Schedule
     """(dofs,): the consistent nodal forces of tractions, pressures and body forces."""
     force_weights: Floats
-    """(dofs,): the reported force is `force_weights @ internal_force`."""
+    """(dofs,): the reported force is `force_weights @ internal_force`, less `force_offset`."""
+    force_offset: Schedule
+    """(1,): the share of that sum which other loads on the same nodes cause."""
     reaction_dofs: dict[str, Indices]
     """For each reaction column of the history, the dofs that it sums."""
 

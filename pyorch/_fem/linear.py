@@ -62,7 +62,8 @@ class LaggedSolver:
         self._extra_work = 0.0
 
     def _node_stiffness(self, matrix: Floats) -> Floats:
-        return matrix.ravel().take(self._diagonal)
+        stiffness: Floats = matrix.ravel().take(self._diagonal)
+        return stiffness
 
     def _prepare(self, matrix: Floats) -> None:
         graph = self._graph
@@ -102,7 +103,7 @@ class LaggedSolver:
             preconditioned = whole.solve(residual)
             if patch:
                 patch.correct(matrix, residual, preconditioned)
-            product = residual @ preconditioned
+            product = float(residual @ preconditioned)
             direction = preconditioned + product / previous * direction
             response = self._free_weights * self._graph.multiply(matrix, direction)
             curvature = direction @ response

@@ -39,7 +39,7 @@ class Iterate:
         """The change of energy, with the work that a history does beyond ψ_t."""
         rise = self.energy - other.energy
         if self.excess is not None and other.excess is not None:
-            rise += (self.excess + other.excess) @ (self.degradation - other.degradation) / 2
+            rise += float((self.excess + other.excess) @ (self.degradation - other.degradation)) / 2
         return rise
 
 

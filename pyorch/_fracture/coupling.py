@@ -77,7 +77,7 @@ class Coupling:
             if plain:
                 displacement, damage = response.displacement, minimiser
                 continue
-            work = model.external_force.at(load) @ response.displacement
+            work = float(model.external_force.at(load) @ response.displacement)
             energy = response.elastic_energy + problem.surface_energy(damage) - work
             excess = None
             if model.irreversibility == "history":

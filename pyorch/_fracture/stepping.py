@@ -131,12 +131,10 @@ class _Run:
     def _row(self, step: int, state: Equilibrium, iterations: int, seconds: float) -> Row:
         model, internal = self._model, state.response.internal_force
         reaction = internal - model.external_force.at(state.load)
-        forces = internal.copy()
-        forces[model.fixed_dofs] = reaction[model.fixed_dofs]
         return Row(
             step=step,
             load=state.load,
-            force=float(model.force_weights @ forces),
+            force=float(model.force_weights @ internal - model.force_offset.at(state.load)[0]),
             elastic_energy=state.response.elastic_energy,
             surface_energy=self._problem.surface_energy(state.damage),
             max_damage=float(state.damage.max()),

@@ -49,6 +49,13 @@ def test_reactions_balance_the_weight_and_the_force_is_one_of_them(tmp_path):
     assert history["force"] == pytest.approx(history["reaction_grip, right_x"])
 
 
+@pytest.mark.parametrize("weight", [-3, {"value": -3, "curve": [[0, 0], [1, 50]]}])
+def test_the_force_of_a_traction_leaves_out_the_weight(weight, tmp_path):
+    boundary = [{"on": "left", "ux": 0, "uy": 0}, {"on": "right", "traction": ["load", 0]}]
+    history = run(bar({"material.body_force": [weight, 0], "boundary": boundary}), tmp_path).history
+    assert history["force"] == pytest.approx(history["load"], rel=1e-3)
+
+
 def test_an_axisymmetric_force_is_for_the_full_turn(tmp_path):
     boundary = [ROLLER, {"on": "left", "ux": 0}, {"on": "top", "pressure": "load"}]
     results = run(bar({"model.hypothesis": "axisymmetric", "boundary": boundary}), tmp_path)

@@ -94,7 +94,7 @@ def test_half_crack_has_the_optimal_profile_and_half_the_toughness(crack, profil
 
 
 def test_slender_bar_snaps_through_one_layer_of_cells():
-    """A broken layer of height h has Gc (1 + h / 2ℓ). Noise in the iterates would skew the crack."""
+    """A broken layer of height h has Gc (1 + h / 2ℓ). Noisy iterates would skew the crack."""
     case = bar(np.arange(1, 11) * 0.45, "hexahedron", split="vol-dev", length=0.02)
     case["mesh"]["box"] |= {"size": [1, 0.05, 0.05], "cells": [100, 5, 5]}
     case["material"] = {"E": 1, "nu": 0.15, "Gc": 1}
@@ -107,3 +107,10 @@ def test_slender_bar_snaps_through_one_layer_of_cells():
     ]
     record = solve(case, solver__tolerance=1e-4)
     assert record.rows[-1].surface_energy == pytest.approx(1.25 * 0.05**2, rel=0.02)
+
+
+def test_a_cell_with_every_dof_fixed():
+    case = bar([0.01])
+    case["mesh"]["box"]["cells"] = [1, 1]
+    case["boundary"].append({"on": "top", "uy": 0})
+    assert solve(case).rows[0].max_damage == pytest.approx(at2_damage(0.01), abs=1e-8)
