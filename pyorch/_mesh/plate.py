@@ -17,8 +17,8 @@ from pyorch._text import choose
 
 # Where a crack may run in the unit plate, as (left, right, bottom, top).
 _ZONES = {
-    "tension": (-0.06, 0.5, -0.22, 0.22),
-    "shear": (-0.12, 0.5, -0.5, 0.17),
+    "tension": (-0.06, 0.5, -0.195, 0.195),
+    "shear": (-0.08, 0.5, -0.5, 0.125),
     "all": (-0.5, 0.5, -0.5, 0.5),
 }
 _GROWTH = 0.3
@@ -26,6 +26,8 @@ _GROWTH = 0.3
 _SAMPLES = 401
 """Points a side of the table from which gmsh interpolates the cell size."""
 
+# Algorithm 5, Delaunay, leaves the cells in disorder. gmsh's default lays an even zone out as one
+# lattice, and a crack follows its rows even where they are ten degrees off its way.
 _SCRIPT = """
 Point(1) = {-0.5, -0.5, 0}; Point(2) = {0.5, -0.5, 0}; Point(3) = {0.5, 0.5, 0};
 Point(4) = {-0.5, 0.5, 0}; Point(5) = {-0.5, 0, 0}; Point(6) = {0, 0, 0};
@@ -34,7 +36,7 @@ Line(6) = {5, 6};
 Curve Loop(1) = {1:5}; Plane Surface(1) = {1}; Curve{6} In Surface{1};
 Field[1] = Structured; Field[1].FileName = StrCat(CurrentDirectory, "sizes.bin");
 Field[1].TextFormat = 0; Background Field = 1;
-Mesh.MeshSizeExtendFromBoundary = 0; Mesh.MeshSizeFromPoints = 0; Mesh.Algorithm = 6;
+Mesh.MeshSizeExtendFromBoundary = 0; Mesh.MeshSizeFromPoints = 0; Mesh.Algorithm = 5;
 Mesh.LcIntegrationPrecision = 1e-5;
 """
 

@@ -104,3 +104,13 @@ def test_extrusion_carries_regions_and_fields():
 def test_refusals(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_the_unstructured_plate_has_no_rows_for_a_crack_to_follow(working_gmsh):
+    """The mean of exp(6iθ) over the edges is 1 on a lattice of triangles, and 0 in disorder."""
+    mesh = notched_plate(1, 0.012)
+    corners = (mesh.points @ [1, 1j])[mesh.blocks[0].nodes]
+    centres = corners.mean(axis=1)
+    ahead = corners[(centres.real > 0) & (np.abs(centres.imag) < 0.15)]
+    edges = ahead - np.roll(ahead, 1, axis=1)
+    assert abs(np.exp(6j * np.angle(edges)).mean()) < 0.3
