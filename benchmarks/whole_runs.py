@@ -103,7 +103,8 @@ def compare(name, easyfea):
         force, onset, crack, energy = gaps(answer, reference, model)
         print(
             f"| {solver} | {answer['seconds']:.1f} s | {answer['seconds'] / ours['seconds']:.1f}× "
-            f"| {answer['iterations']} | {force:.3%} | {onset:+d} | {crack:.2f} ℓ | {energy:+.2%} |",
+            f"| {answer['iterations']} | {force:.3%} | {onset:+d} | {crack:.2f} ℓ "
+            f"| {energy:+.2%} |",
             flush=True,
         )
     return (np.abs(gaps(ours, reference, model)) <= (0.005, 2, 1, 0.02)).all()
