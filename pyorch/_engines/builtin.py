@@ -9,6 +9,7 @@ from pyorch._behaviour import load_behaviour
 from pyorch._case.model import Model
 from pyorch._engines.interface import Response
 from pyorch._errors import ConvergenceError, InputError
+from pyorch._fem.bracket import Bracket
 from pyorch._fem.cholesky import Cholesky
 from pyorch._fem.graph import NodeGraph
 from pyorch._fem.linear import LaggedSolver, Preconditioner
@@ -105,21 +106,18 @@ class BuiltinEngine:
         """A point along `step` that lowers the energy, which is convex; the last one evaluated."""
         stored, slope = self._stored, -float(self._residual @ step)
         work = float(self._external @ step)
-        near, near_slope, far, far_slope = 0.0, slope, 1.0, np.inf
-        length = 1.0
+        bracket, length = Bracket(slope), 1.0
         for search in range(_MAX_SEARCHES):
             point = start + length * step
             self._evaluate(point, tangent=False)
             slope_here = -float(self._residual @ step)
             fallen = self._stored - stored - length * work <= 0.1 * length * slope
             # Close to balance the energy's fall is lost in rounding, but its slope is not.
-            if abs(slope_here) <= -slope / 4 or (search == 0 and (fallen or slope_here < 0)):
+            if abs(slope_here) <= -slope / 4 or (fallen and slope_here > 0):
                 break
-            if slope_here < 0:
-                near, near_slope = length, slope_here
-            else:
-                far, far_slope = length, slope_here
-            length = near + (far - near) * np.clip(near_slope / (near_slope - far_slope), 0.1, 0.9)
+            if search == 0 and slope_here < 0:
+                break
+            length = bracket.narrow(length, slope_here)
         return point
 
     def _response(self, displacement: Floats) -> Response:

@@ -47,6 +47,10 @@ def predict(anchors: tuple[Anchor, ...], load: float) -> Anchor:
 def corrected(anchors: tuple[Anchor, ...], state: Anchor, guess: Anchor) -> tuple[Anchor, ...]:
     """The anchors after `state`. The worse it was predicted, the lower the next order."""
     error = np.abs(state.damage - guess.damage).max()
-    if error > _JUMP or state.load == anchors[-1].load:
+    # A node that only broken cells hold wanders, and extrapolation would throw it into the body.
+    missed = np.abs(state.displacement - guess.displacement).max()
+    moved = np.abs(state.displacement - anchors[-1].displacement).max()
+    if error > _JUMP or state.load == anchors[-1].load or (len(anchors) > 1 and missed > moved):
         return (state,)
-    return (*anchors[-2 if error < _SMOOTH else -1 :], state)
+    smooth = error < _SMOOTH and missed < moved / 5
+    return (*anchors[-2 if smooth else -1 :], state)
