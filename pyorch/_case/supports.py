@@ -12,6 +12,7 @@ from pyorch._arrays import Floats, Indices, Mask
 from pyorch._case.select import describe_point
 from pyorch._case.values import AXES
 from pyorch._errors import InputError
+from pyorch._fem.rigid import rigid_modes
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.topology import all_facets, first_alike
 
@@ -89,16 +90,6 @@ def _freedom(points: Floats, fixed: Mask, pieces: list[Indices], axisymmetric: b
             f"{describe_point(points[hinges[0]])}: hold that piece too, or mend the mesh"
         )
     return None
-
-
-def rigid_modes(points: Floats) -> Floats:
-    """(nodes, dimension, 3 or 6): the translations, then the rotations."""
-    count, dimension = points.shape
-    if dimension == 2:
-        rotations = (points[:, ::-1] * np.array([-1, 1]))[:, :, None]
-    else:
-        rotations = np.cross(np.eye(3), points[:, None]).swapaxes(1, 2)
-    return np.concatenate([np.tile(np.eye(dimension), (count, 1, 1)), rotations], axis=-1)
 
 
 def _has_null_space(equations: Floats) -> bool:

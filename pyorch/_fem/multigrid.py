@@ -1,13 +1,12 @@
 """Smoothed-aggregation multigrid by PyAMG, for models too large to factorise."""
 
-from itertools import combinations
-
 import numpy as np
 import pyamg
 from scipy import sparse
 
 from pyorch._arrays import Floats, Mask
 from pyorch._fem.graph import NodeGraph
+from pyorch._fem.rigid import rigid_modes
 
 
 class Multigrid:
@@ -19,7 +18,8 @@ class Multigrid:
     def __init__(self, graph: NodeGraph, points: Floats, free: Mask) -> None:
         self._graph = graph
         self._free = free
-        self._modes = _rigid_motions(points) * free.reshape(-1, 1)
+        modes = rigid_modes((points - points.mean(axis=0)) / np.ptp(points, axis=0).max())
+        self._modes = (modes * free[..., None]).reshape(free.size, -1)
 
     def update(self, matrix: Floats) -> None:
         graph, free = self._graph, self._free
@@ -47,15 +47,3 @@ class Multigrid:
     def solve(self, force: Floats) -> Floats:
         solution: Floats = self._weights * (self._cycle @ force)
         return solution
-
-
-def _rigid_motions(points: Floats) -> Floats:
-    """(dofs, 3 or 6): translations and rotations, of like size."""
-    dimension = points.shape[1]
-    centred = (points - points.mean(axis=0)) / np.ptp(points)
-    motions = [np.broadcast_to(axis, points.shape) for axis in np.eye(dimension)]
-    for i, j in combinations(range(dimension), 2):
-        rotation = np.zeros_like(points)
-        rotation[:, i], rotation[:, j] = -centred[:, j], centred[:, i]
-        motions.append(rotation)
-    return np.stack([motion.ravel() for motion in motions], axis=1)

@@ -17,10 +17,10 @@ from pyorch._fracture import prediction
 from pyorch._fracture.coupling import Coupling, Equilibrium
 from pyorch._fracture.damage import DamageProblem
 from pyorch._fracture.numbering import Numbering
+from pyorch._fracture.plausibility import collapse_warning, resolution_warning
 from pyorch._fracture.prediction import Anchor
 from pyorch._fracture.progress import Progress, stored_node_order
 from pyorch._fracture.recording import Recorder
-from pyorch._fracture.resolution import resolution_warning
 from pyorch._results.records import ONSET_DAMAGE, Checkpoint, Row, Snapshot
 
 _CHECKPOINT_SECONDS = 5.0
@@ -52,7 +52,7 @@ class _Run:
         self._numbering, self._engine, self._recorder = numbering, engine, recorder
         self._problem = DamageProblem(model, graph)
         self._coupling = Coupling(model, engine, self._problem)
-        self._warned = False
+        self._warned: set[str] = set()
         damage = self._problem.unloaded_damage()
         self._intact_nodes = np.flatnonzero(damage <= ONSET_DAMAGE)
         if checkpoint:
@@ -157,8 +157,14 @@ class _Run:
                 driving_energy=state.response.driving_energy[numbering.cell_of],
             )
         )
-        if not self._warned:
-            message = resolution_warning(self._model.mesh, state.damage, self._model.length)
-            if message:
+        self._warn_of(state)
+
+    def _warn_of(self, state: Equilibrium) -> None:
+        model = self._model
+        messages = {"resolution": resolution_warning(model.mesh, state.damage, model.length)}
+        if model.external_force.at(state.load).any():
+            messages["collapse"] = collapse_warning(model.mesh, state.response.displacement)
+        for kind, message in messages.items():
+            if message and kind not in self._warned:
                 self._recorder.warn(message)
-                self._warned = True
+                self._warned.add(kind)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from pyorch._arrays import Floats, Mask
-from pyorch._case.supports import rigid_modes
+from pyorch._fem.rigid import rigid_modes
 from pyorch._prj.conditions import Variable
 from pyorch._prj.forces import Force
 from pyorch._prj.meshes import Meshes

@@ -1,4 +1,4 @@
-"""Whether the mesh resolves the crack."""
+"""Warnings about a state that has converged but should not be trusted."""
 
 import numpy as np
 
@@ -23,4 +23,16 @@ def resolution_warning(mesh: Mesh, damage: Floats, length: float) -> str | None:
     return (
         f"the crack runs through cells of size h = {size:.3g}, above half of model.length = "
         f"{length:.3g}, which makes the material too tough; refine the mesh there"
+    )
+
+
+def collapse_warning(mesh: Mesh, displacement: Floats) -> str | None:
+    """A message if only the residual stiffness can be holding the body together."""
+    largest = np.abs(displacement).max()
+    if largest <= 10 * np.ptp(mesh.points, axis=0).max():
+        return None
+    return (
+        f"a node has moved by {largest:.3g}, many times the body's size: the body cannot carry "
+        "the applied forces, and the rows from its collapse on mean nothing. To follow a crack "
+        "past the peak, prescribe a displacement"
     )
