@@ -1,6 +1,7 @@
 """One load step: displacement and damage in turn, until both are in balance."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,18 @@ class Equilibrium:
     """False if the guess passed as it stood."""
 
 
+class Scales(NamedTuple):
+    """The largest so far of what the unbalanced forces are measured against."""
+
+    force: float = 0.0
+    """The norm of the internal forces."""
+    energy: float = 0.0
+
+    def including(self, response: Response) -> "Scales":
+        force = float(np.linalg.norm(response.internal_force))
+        return Scales(max(self.force, force), max(self.energy, response.elastic_energy))
+
+
 class Coupling:
     """Alternate minimisation. An iteration is one call of the engine and one damage solve.
 
@@ -38,8 +51,7 @@ class Coupling:
         self._engine = engine
         self._problem = problem
         self.iterations = 0
-        self.force_scale = 0.0
-        """The largest norm of the internal forces in any committed step."""
+        self.scales = Scales()
 
     def converge(self, guess: Anchor) -> Equilibrium:
         """The equilibrium reached from `guess`, or ConvergenceError."""
@@ -47,7 +59,8 @@ class Coupling:
         plain = settings.method == "plain"
         load, displacement, damage = guess.load, guess.displacement, guess.damage
         accelerator = Accelerator(len(displacement), len(damage))
-        force_scale = self.force_scale
+        external = model.external_force.at(load)
+        scales, force_limit = self.scales, np.inf
         for iteration in range(1, settings.max_iterations + 1):
             self.iterations += 1
             # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
@@ -58,16 +71,19 @@ class Coupling:
                 load,
                 1 - np.sqrt(degradation),
                 displacement,
-                _FORCE_MARGIN * tolerance * force_scale,
-                0.0 if plain and force_scale else _FORCE_REDUCTION,
+                min(_FORCE_MARGIN * tolerance * scales.force, force_limit),
+                0.0 if plain and scales.force else _FORCE_REDUCTION,
             )
-            force_scale = max(self.force_scale, float(np.linalg.norm(response.internal_force)))
+            scales = self.scales.including(response)
             drive = problem.drive(response.driving_energy)
             gradient = problem.gradient(damage)
             residual = problem.residual(damage, gradient)
             if not np.isfinite(residual):
                 raise ConvergenceError("the crack-driving energy is not finite")
-            balanced = response.residual <= _FORCE_MARGIN * tolerance * force_scale
+            balanced = response.residual <= _FORCE_MARGIN * tolerance * scales.force
+            # A small but smooth residual still bends a slender body, and shows in its work.
+            if balanced and self._unbalanced_work(response, external) > tolerance * scales.energy:
+                balanced, force_limit = False, response.residual / 3
             if balanced and residual <= tolerance:
                 corrected = iteration > 1 or self._moved(guess, response)
                 return Equilibrium(load, damage, response, corrected)
@@ -77,7 +93,7 @@ class Coupling:
             if plain:
                 displacement, damage = response.displacement, minimiser
                 continue
-            work = float(model.external_force.at(load) @ response.displacement)
+            work = float(external @ response.displacement)
             energy = response.elastic_energy + problem.surface_energy(damage) - work
             excess = None
             if model.irreversibility == "history":
@@ -90,21 +106,27 @@ class Coupling:
         raise ConvergenceError(
             f"no equilibrium after {settings.max_iterations} iterations (solver.max_iterations): "
             f"the damage residual is {residual:.2g} and the unbalanced force is "
-            f"{response.residual:.2g}, of {force_scale:.2g}; the tolerance is {tolerance:g}"
+            f"{response.residual:.2g}, of {scales.force:.2g}; the tolerance is {tolerance:g}"
         )
 
     def revisit(self, state: Anchor) -> Equilibrium:
         """Put the engine back into a converged state, so that its fields can be read."""
         damage = 1 - np.sqrt(self._problem.mean_degradation(state.damage))
-        tolerance = _FORCE_MARGIN * self._model.solver.tolerance * self.force_scale
+        tolerance = _FORCE_MARGIN * self._model.solver.tolerance * self.scales.force
         response = self._engine.solve(state.load, damage, state.displacement, tolerance)
         return Equilibrium(state.load, state.damage, response, corrected=False)
 
     def commit(self, state: Equilibrium) -> None:
         self._engine.commit()
         self._problem.commit(state.damage, state.response.driving_energy)
-        forces = float(np.linalg.norm(state.response.internal_force))
-        self.force_scale = max(self.force_scale, forces)
+        self.scales = self.scales.including(state.response)
+
+    def _unbalanced_work(self, response: Response, external: Floats) -> float:
+        if not response.residual:
+            return 0.0
+        unbalanced = response.internal_force - external
+        unbalanced[self._model.fixed_dofs] = 0
+        return abs(float(unbalanced @ response.displacement))
 
     def _moved(self, guess: Anchor, response: Response) -> bool:
         moved = response.displacement != guess.displacement

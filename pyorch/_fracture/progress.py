@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
+from pyorch._fracture.coupling import Scales
 from pyorch._fracture.prediction import Anchor
 from pyorch._results.records import Checkpoint
 
@@ -17,7 +18,7 @@ class Progress:
     current: Anchor
     anchors: tuple[Anchor, ...]
     history: Floats
-    force_scale: float = 0.0
+    scales: Scales
     cracked: bool = False
     last_saved_step: int = 0
 
@@ -29,7 +30,7 @@ class Progress:
             "displacement": np.array([state.displacement for state in states]),
             "damage": np.array([state.damage for state in states]),
             "history": self.history,
-            "force_scale": np.array([self.force_scale]),
+            "scales": np.array(self.scales),
             "cracked": np.array([self.cracked], dtype=float),
             "last_saved_step": np.array([self.last_saved_step], dtype=float),
         }
@@ -44,7 +45,7 @@ class Progress:
             current,
             tuple(anchors),
             arrays["history"],
-            arrays["force_scale"].item(),
+            Scales(*arrays["scales"].tolist()),
             bool(arrays["cracked"].item()),
             int(arrays["last_saved_step"].item()),
         )

@@ -58,10 +58,12 @@ class _Run:
         if checkpoint:
             self._progress = Progress.restore(checkpoint)
             self._problem.commit(self._progress.current.damage, self._progress.history)
-            self._coupling.force_scale = self._progress.force_scale
+            self._coupling.scales = self._progress.scales
         else:
             start = Anchor(0.0, np.zeros(model.mesh.points.size), damage)
-            self._progress = Progress(0, start, (start,), self._problem.history)
+            self._progress = Progress(
+                0, start, (start,), self._problem.history, self._coupling.scales
+            )
 
     def finish(self) -> None:
         saved_at = time.monotonic()
@@ -125,7 +127,7 @@ class _Run:
             current=current,
             anchors=anchors,
             history=self._problem.history,
-            force_scale=self._coupling.force_scale,
+            scales=self._coupling.scales,
         )
 
     def _row(self, step: int, state: Equilibrium, iterations: int, seconds: float) -> Row:
