@@ -40,19 +40,22 @@ def local_client(workers: int) -> Iterator["Client"]:
     Its workers live in this process, since each starts a process for each case anyway. So a script
     that calls `run_sweep` needs no `if __name__ == "__main__"`.
     """
+    import dask
     from distributed import Client, LocalCluster
 
-    cluster = LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host=_LOOPBACK,
-        dashboard_address=f"{_LOOPBACK}:0",  # None would still take the fixed port 8787
-        scheduler_kwargs={"dashboard": False},
-        memory_limit=0,
-        silence_logs=logging.CRITICAL,
-    )
+    # Dask's profiler would take processor time from the cases.
+    with dask.config.set({"distributed.worker.profile.enabled": False}):
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host=_LOOPBACK,
+            dashboard_address=f"{_LOOPBACK}:0",  # None would still take the fixed port 8787
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        )
     with cluster, Client(cluster, set_as_default=False) as client:
         yield client
 
