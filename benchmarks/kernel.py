@@ -7,6 +7,7 @@ strains, and its answer is compared with ours.
 
 import argparse
 import time
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -77,12 +78,17 @@ def compare_with_easyfea(options):
     model = Models.PhaseField(material, "He", "AT2", Gc=1, l0=1)
     strain = FEM.FeArray.asfearray(points.strain[:, None, order])
     kinematics = SimpleNamespace(Compute_Epsilon=lambda: strain)
-    # One call, for the two tangents alone: its stresses and energies would come on top.
-    theirs = nanoseconds(lambda: model._Split_C(kinematics), options)
+    # Each of its calls repeats the split. Its damage, which would come on top, is left out.
+    tangent, stress, energy = (
+        nanoseconds(partial(call, kinematics), options)
+        for call in (model._Split_C, model._Split_Sigma, model.Compute_psi)
+    )
+    print(f"\n3D no-tension, with tangent, stress and energy: {ours:.0f} ns")
+    for outputs, theirs in (("the tangent", tangent), ("all three", tangent + stress + energy)):
+        print(f"EasyFEA, for {outputs}: {theirs:.0f} ns, {theirs / ours:.0f}x")
 
-    energy = np.asarray(model.Compute_psi(kinematics)[0]).ravel()
-    error = np.abs(energy - points.state_variable("CrackDrivingEnergy")).max() / energy.max()
-    print(f"\n3D no-tension: EasyFEA {theirs:.0f} ns, pyorch {ours:.0f} ns, {theirs / ours:.0f}x")
+    driving = np.asarray(model.Compute_psi(kinematics)[0]).ravel()
+    error = np.abs(driving - points.state_variable("CrackDrivingEnergy")).max() / driving.max()
     print(f"The crack-driving energies differ by {error:.0e} of the largest.")
     if not error < 1e-9:
         raise SystemExit("The answers differ, so the times cannot be compared.")

@@ -2,7 +2,8 @@
 
     python benchmarks/whole_runs.py [tension] [shear] [--without-easyfea]
 
-Run it on an idle machine. It exits with 1 if the accelerated answer is off the plain one.
+Run it on an idle machine, and install pypardiso first: it is the fastest solver that pip gives
+EasyFEA. The script exits with 1 if the accelerated answer is off the plain one.
 
 EasyFEA's `He` split leaves out the out-of-plane part of C^(1/2) ε in 2D. The material here has the
 paper's plane-strain stiffness at 45° but no coupling to z, so that both solve the same law. All
