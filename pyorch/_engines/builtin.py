@@ -18,7 +18,7 @@ from pyorch._mesh.mesh import CellBlock
 
 _MAX_NEWTON_STEPS = 200
 _MAX_SEARCHES = 20
-_MULTIGRID_FROM = 500_000  # 3D unknowns; see docs/performance.md
+_MULTIGRID_FROM = 300_000  # 3D unknowns; see docs/performance.md
 
 
 class BuiltinEngine:
