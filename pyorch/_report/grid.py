@@ -36,8 +36,7 @@ class Grid:
 
 def arrange(cases: Sequence[Mapping[str, object]]) -> Grid:
     """The last key that varies runs along the rows, and the others down the columns."""
-    keys = list(dict.fromkeys(key for case in cases for key in case))
-    varied = [key for key in keys if len({repr(case.get(key)) for case in cases}) > 1] or keys
+    varied = _telling_keys(cases)
     labels = [[_label(key, case.get(key), varied) for key in varied] for case in cases]
     groups, names = ["\n".join(row[:-1]) for row in labels], ["".join(row[-1:]) for row in labels]
     rows, columns = list(dict.fromkeys(groups)), list(dict.fromkeys(names))
@@ -67,6 +66,19 @@ def grid_figure(grid: Grid, aspect: float, polar: bool = False) -> tuple[Figure,
             axes.set_ylabel(group, fontweight="bold", fontsize=10.5, labelpad=8)
         panels.append(axes)
     return figure, panels
+
+
+def _telling_keys(cases: Sequence[Mapping[str, object]]) -> list[str]:
+    """The keys that tell the cases apart. A `name` stands for the keys that change with it."""
+
+    def variants(*keys: str) -> int:
+        return len({tuple(repr(case.get(key)) for key in keys) for case in cases})
+
+    keys = list(dict.fromkeys(key for case in cases for key in case))
+    varied = [key for key in keys if variants(key) > 1]
+    if "name" in varied and all("name" in case for case in cases):
+        return ["name", *(key for key in varied if variants("name", key) > variants("name"))]
+    return varied or keys
 
 
 def _label(key: str, value: object, keys: Sequence[str]) -> str:

@@ -46,6 +46,13 @@ def test_the_last_varied_key_makes_the_columns():
     assert (grid.groups[6], grid.names[6]) == ("shear\nvol-dev", "angle = −45°")
 
 
+def test_a_name_stands_for_the_keys_that_change_with_it():
+    entries = [{"name": "base"}, {"name": "tough", "Gc": 2}, {"name": "wide", "length": 3}]
+    grid = arrange([entry | {"angle": angle} for entry in entries for angle in (0, 45)])
+    assert grid.places == [divmod(index, 2) for index in range(6)]
+    assert (grid.groups[3], grid.names[3]) == ("tough", "angle = 45°")
+
+
 def test_a_list_that_fills_no_table_wraps():
     grid = arrange([{"a.Gc": index, "b.Gc": [index]} for index in range(6)])
     assert grid.shape == (2, 4)
