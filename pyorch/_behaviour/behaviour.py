@@ -119,7 +119,8 @@ def _find_behaviour(library: Library, name: str) -> str:
     held = ", ".join(f"{entry} ({interface} interface)" for entry, interface in entries.items())
     raise InputError(
         f"{library.path} has no behaviour for MFront's generic interface; it holds "
-        f"{held or 'nothing made by MFront'}. Build it with: mfront --obuild --interface=generic"
+        f"{held or 'nothing made by MFront'}. "
+        "Build it with: mfront --obuild=level0 --interface=generic"
     )
 
 

@@ -98,6 +98,17 @@ def test_miehes_split_is_no_tension_only_without_poisson_effect(user_library, dr
     assert np.abs(miehe.stress - ours.stress).max() > 0.1
 
 
+@pytest.mark.parametrize(("hypothesis", "size"), [("Tridimensional", 6), ("PlaneStrain", 4)])
+def test_the_intact_example_has_hookes_tangent(user_library, hypothesis, size):
+    points = load_behaviour(user_library, "SpectralSplit", hypothesis).points(1)
+    points.set_properties(
+        {"YoungModulus": 2.5, "PoissonRatio": 0.25, "Damage": 0, "ResidualStiffness": 0}
+    )
+    points.integrate()
+    normal = np.arange(size) < 3
+    assert_close(points.tangent[0], np.outer(normal, normal) + 2 * np.eye(size), 1, 1e-14)  # λ = μ
+
+
 def test_the_example_cracks_its_plate_as_the_bundled_law_does(example, driver, tmp_path):
     case = example / "plate.toml"
     overrides = {"material.nu": 0, "solver.driver": driver}
