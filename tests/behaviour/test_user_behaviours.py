@@ -16,7 +16,7 @@ from pyorch._errors import ConvergenceError, InputError
 
 @pytest.fixture(scope="session")
 def example(mfront, tmp_path_factory):
-    """A copy of the example's folder, built as its case file says, with more laws."""
+    """A copy of the example's folder with more laws, built with the riskier -march=native."""
     folder = tmp_path_factory.mktemp("user") / "example"
     shutil.copytree(ROOT / "examples/user-behaviour", folder, ignore=shutil.ignore_patterns("src"))
     laws = sorted(Path(__file__).parent.glob("laws/*.mfront"))
