@@ -16,10 +16,10 @@ from scipy.sparse.linalg import splu
 
 import pyorch
 from pyorch._case import build_model
-from pyorch._fem.cholesky import Cholesky
-from pyorch._fem.graph import NodeGraph
-from pyorch._fem.supernodes import supernodes
-from pyorch._fracture.numbering import Numbering
+from pyorch._linalg.cholesky import Cholesky
+from pyorch._linalg.graph import NodeGraph
+from pyorch._linalg.supernodes import supernodes
+from pyorch._solve.numbering import Numbering
 
 
 def factorisations(model):

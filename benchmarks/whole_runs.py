@@ -20,8 +20,8 @@ from scipy.spatial import KDTree
 
 import pyorch
 from pyorch._case import build_model
-from pyorch._fem.graph import NodeGraph
-from pyorch._fracture.damage import DamageProblem
+from pyorch._linalg.graph import NodeGraph
+from pyorch._physics.damage import DamageProblem
 
 TOLERANCE, TIGHT_TOLERANCE = 1e-4, 1e-5
 PLATES = {

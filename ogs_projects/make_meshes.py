@@ -12,9 +12,9 @@ import numpy as np
 
 import pyorch
 from pyorch._case import build_model
-from pyorch._engines.ogs.project import bulk_ids, node_mesh
-from pyorch._export import damage_by_cell
 from pyorch._mesh import box, notched_plate, write_vtu
+from pyorch._ogs.writing.project import bulk_ids, node_mesh
+from pyorch._tasks.export import damage_by_cell
 
 FOLDER = Path(__file__).with_name("meshes")
 SIDE = 1e-3

@@ -4,22 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pyorch._errors import InputError, PyorchError, RunError
+from pyorch._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from pyorch._analysis import CrackPath, EnergyReleaseRate, crack_path, energy_release_rate
+    from pyorch._behaviour.split import SplitResult, split
     from pyorch._case import Case, load_case
     from pyorch._elasticity import Stiffness
-    from pyorch._export import export
     from pyorch._mesh import Mesh, read_mesh
-    from pyorch._point import PointResults, run_point
     from pyorch._report import write_report
     from pyorch._results import Results, Snapshot, open_results
     from pyorch._results.sweep import SweepResults, open_sweep
-    from pyorch._run import run
-    from pyorch._split import SplitResult, split
-    from pyorch._sweep import run_sweep
-
-__version__ = "0.1.0"
+    from pyorch._tasks.export import export
+    from pyorch._tasks.point import PointResults, run_point
+    from pyorch._tasks.run import run
+    from pyorch._tasks.sweep import run_sweep
 
 __all__ = [
     "Case",
@@ -54,15 +53,15 @@ _NAMES_BY_MODULE = {
     "_analysis": ("CrackPath", "EnergyReleaseRate", "crack_path", "energy_release_rate"),
     "_case": ("Case", "load_case"),
     "_elasticity": ("Stiffness",),
-    "_export": ("export",),
+    "_tasks.export": ("export",),
     "_mesh": ("Mesh", "read_mesh"),
-    "_point": ("PointResults", "run_point"),
+    "_tasks.point": ("PointResults", "run_point"),
     "_report": ("write_report",),
     "_results": ("Results", "Snapshot", "open_results"),
     "_results.sweep": ("SweepResults", "open_sweep"),
-    "_run": ("run",),
-    "_split": ("SplitResult", "split"),
-    "_sweep": ("run_sweep",),
+    "_tasks.run": ("run",),
+    "_behaviour.split": ("SplitResult", "split"),
+    "_tasks.sweep": ("run_sweep",),
 }
 
 

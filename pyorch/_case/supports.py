@@ -12,7 +12,7 @@ from pyorch._arrays import Floats, Indices, Mask
 from pyorch._case.select import describe_point
 from pyorch._case.values import AXES
 from pyorch._errors import InputError
-from pyorch._fem.rigid import rigid_modes
+from pyorch._linalg.rigid import rigid_modes
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.topology import all_facets, first_alike
 

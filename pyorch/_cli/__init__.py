@@ -9,8 +9,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pyorch import __version__
 from pyorch._errors import InputError, PyorchError
+from pyorch._version import __version__
 
 _COMMANDS = ("run", "new", "point", "sweep", "gtheta", "report", "export", "library", "doctor")
 

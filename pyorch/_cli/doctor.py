@@ -3,7 +3,7 @@ import typer
 
 def command() -> None:
     """Check the installation, and say how to get what is missing."""
-    from pyorch._doctor import examine
+    from pyorch._tasks.doctor import examine
 
     healthy = True
     for finding in examine():

@@ -23,7 +23,7 @@ def command(
     """
     from shlex import quote
 
-    from pyorch._export import export
+    from pyorch._tasks.export import export
 
     overrides = collect_overrides(assignments, library=library)
     project = export(case, output, overrides=overrides, overwrite=overwrite)

@@ -28,7 +28,7 @@ def command(
     """Write a case file to edit."""
     import shlex
 
-    from pyorch._new import new_case
+    from pyorch._tasks.new import new_case
 
     path = new_case(name, source, output)
     typer.echo(f"Wrote {path}. Edit it, then: pyorch run {shlex.quote(str(path))}")

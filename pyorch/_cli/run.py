@@ -31,7 +31,7 @@ def command(
 ) -> None:
     """Solve a case, and write its results folder."""
     from pyorch._results.layout import OVERVIEW
-    from pyorch._run import run
+    from pyorch._tasks.run import run
 
     overrides = collect_overrides(assignments, engine=engine, library=library, driver=driver)
     try:

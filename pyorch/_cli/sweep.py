@@ -42,7 +42,7 @@ def command(
 ) -> None:
     """Run many variants of a case or a point test, into one table."""
     from pyorch._results.sweep import TABLE_FILE
-    from pyorch._sweep import run_sweep
+    from pyorch._tasks.sweep import run_sweep
 
     try:
         sweep = run_sweep(

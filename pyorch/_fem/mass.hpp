@@ -1,7 +1,7 @@
 // Sums over the mass matrices of a scalar field. Threads own nodes, as in solid.hpp.
 #pragma once
 
-#include "parallel.hpp"
+#include "../_linalg/parallel.hpp"
 
 namespace pyorch {
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._fem import _core
+from pyorch._fem import _assembly
 from pyorch._fem.elements import quadrature
-from pyorch._fem.graph import NodeGraph
+from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.mesh import Mesh
 
 
@@ -38,7 +38,9 @@ class ScalarForms:
             else:
                 products = rule.shape[:, :, None] * rule.shape[:, None]
                 means = np.tensordot(rule.weights / self.volumes[span, None], products, 1)
-            self._blocks.append((span, _core.MassBlock(block.nodes.astype(np.int32), slots, means)))
+            self._blocks.append(
+                (span, _assembly.MassBlock(block.nodes.astype(np.int32), slots, means))
+            )
 
     def mean_squares(self, field: Floats) -> Floats:
         """The cell means of the square of `field` (nodes,)."""

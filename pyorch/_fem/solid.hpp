@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-#include "parallel.hpp"
+#include "../_linalg/parallel.hpp"
 
 namespace pyorch {
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import Self
 
-from pyorch import __version__
 from pyorch._results.history import History
+from pyorch._version import __version__
 
 INCOMPLETE = "incomplete"
 """The stored status until a run ends. It stays true if the run is killed."""

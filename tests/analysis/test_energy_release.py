@@ -7,9 +7,9 @@ import pytest
 
 import pyorch
 from pyorch._analysis.energy_release import RunAnalysis
+from pyorch._behaviour.split import split as split_strain
 from pyorch._elasticity import axes_from_dip
 from pyorch._mesh import box, notched_plate
-from pyorch._split import split as split_strain
 
 pytestmark = pytest.mark.usefixtures("no_picture")
 

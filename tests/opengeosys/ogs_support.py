@@ -9,10 +9,10 @@ import numpy as np
 
 import pyorch
 from pyorch._case import build_model, load_case
-from pyorch._engines.builtin import BuiltinEngine
-from pyorch._engines.ogs import OgsEngine
-from pyorch._fem.graph import NodeGraph
+from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh import read_raw
+from pyorch._ogs.engine import OgsEngine
+from pyorch._physics.builtin_engine import BuiltinEngine
 
 PROJECTS = Path(__file__).parents[2] / "ogs_projects"
 CONSTANTS = {

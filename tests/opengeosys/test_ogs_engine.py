@@ -14,9 +14,9 @@ from ogs_support import (
 )
 from scipy.spatial.transform import Rotation
 
-from pyorch._engines.ogs import stepper
 from pyorch._errors import InputError
 from pyorch._mesh import CellBlock, Mesh, box
+from pyorch._ogs.engine import stepper
 
 pytest.importorskip("ogs")
 

@@ -14,9 +14,9 @@ import pytest
 from ogs_support import assert_close, balance, block_case, model_of, open_ogs, small_plate
 
 import pyorch
-from pyorch._engines.ogs import session
-from pyorch._engines.ogs.session import Session
 from pyorch._errors import ConvergenceError
+from pyorch._ogs.engine import session
+from pyorch._ogs.engine.session import Session
 
 pytest.importorskip("ogs")
 

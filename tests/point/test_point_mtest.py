@@ -10,10 +10,10 @@ from tfel_support import run_tool
 
 import pyorch
 from pyorch._behaviour import library_path
-from pyorch._point.formula import parse_formula
-from pyorch._point.mtest.columns import format_res
-from pyorch._point.mtest.reader import read_mtest
-from pyorch._point.run import follow
+from pyorch._tasks.point.formula import parse_formula
+from pyorch._tasks.point.mtest.columns import format_res
+from pyorch._tasks.point.mtest.reader import read_mtest
+from pyorch._tasks.point.run import follow
 
 BEHAVIOURS = Path(__file__).parents[2] / "behaviours"
 FILES = sorted(BEHAVIOURS.glob("*.mtest"))

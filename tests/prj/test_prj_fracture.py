@@ -22,7 +22,7 @@ from prj_support import (
 
 import pyorch
 from pyorch._mesh import box, read_raw
-from pyorch._new import new_case
+from pyorch._tasks.new import new_case
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "phase_field_project"
 E, NU, GC, SIDE = 200.0, 0.15, 3.0, 0.05

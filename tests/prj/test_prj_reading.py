@@ -22,7 +22,7 @@ from prj_support import (
 
 from pyorch import InputError
 from pyorch._mesh import box
-from pyorch._prj import convert
+from pyorch._ogs.reading import convert
 
 
 @pytest.fixture

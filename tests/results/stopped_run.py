@@ -10,7 +10,7 @@ import signal
 import sys
 
 from pyorch._cli import main
-from pyorch._fracture import stepping
+from pyorch._solve import stepping
 
 name, count, folder, *sys.argv[1:] = sys.argv[1:]
 operations = itertools.count(1)

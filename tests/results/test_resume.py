@@ -12,10 +12,10 @@ import pytest
 from case_samples import SMALL_PLATE, bar, small_plate
 
 from pyorch import InputError, RunError, open_results, run
-from pyorch._fracture import stepping
 from pyorch._results import recorder
 from pyorch._results.history import HistoryFile, read_history
 from pyorch._results.records import Row
+from pyorch._solve import stepping
 
 pytestmark = pytest.mark.usefixtures("no_picture")
 

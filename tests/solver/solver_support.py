@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from pyorch._case import build_model, load_case
-from pyorch._fracture import simulate
+from pyorch._solve import simulate
 
 
 class Record:

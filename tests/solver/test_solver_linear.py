@@ -9,11 +9,11 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import spsolve
 from solver_support import model_of, solve
 
-from pyorch._fem import cholesky
-from pyorch._fem.graph import NodeGraph
-from pyorch._fem.linear import LaggedSolver
-from pyorch._fracture.damage import DamageProblem
+from pyorch._linalg import cholesky
+from pyorch._linalg.graph import NodeGraph
+from pyorch._linalg.lagged import LaggedSolver
 from pyorch._mesh import box
+from pyorch._physics.damage import DamageProblem
 
 
 class Springs:

@@ -7,8 +7,8 @@ import pytest
 from solver_support import Record, model_of, solve
 
 from pyorch import RunError
-from pyorch._engines.builtin import BuiltinEngine
 from pyorch._errors import ConvergenceError
+from pyorch._physics.builtin_engine import BuiltinEngine
 
 PHASEFIELDX = Path(__file__).parents[3] / "shared" / "data" / "phasefieldx-tension"
 SMALL = {"mesh__notched_plate__h": 4e-5, "model__length": 8e-5}

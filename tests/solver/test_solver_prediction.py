@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pyorch._fem.bracket import Bracket
-from pyorch._fracture.prediction import Anchor, corrected, predict, usable
+from pyorch._linalg.line_search import LineSearch
+from pyorch._solve.prediction import Anchor, corrected, predict, usable
 
 
 def on_a_parabola(load, wander=0.0):
@@ -33,7 +33,7 @@ def test_a_reversal_forgets_the_way_up():
 
 
 def test_the_line_search_finds_a_minimum_just_past_a_kink():
-    bracket, length = Bracket(-1.0), 1.0
+    bracket, length = LineSearch(-1.0), 1.0
     for _ in range(2):
         length = bracket.narrow(length, -1 + 1e8 * max(length - 0.05, 0))
     assert length == pytest.approx(0.05 + 1e-8, rel=1e-12)

@@ -12,9 +12,9 @@ from sweep_samples import LENGTH, bar
 
 import pyorch
 from pyorch._behaviour import library_path
-from pyorch._sweep.cluster import share_cores
-from pyorch._sweep.plan import plan
-from pyorch._sweep.schema import read_sweep
+from pyorch._tasks.sweep.cluster import share_cores
+from pyorch._tasks.sweep.plan import plan
+from pyorch._tasks.sweep.schema import read_sweep
 
 
 def planned(source):
@@ -130,7 +130,7 @@ def test_the_folder_of_a_run_is_left_alone(tmp_path):
 
 
 def test_without_dask_the_message_says_how_to_install_it(tmp_path, monkeypatch):
-    monkeypatch.setattr("pyorch._sweep.cluster.find_spec", lambda name: None)
+    monkeypatch.setattr("pyorch._tasks.sweep.cluster.find_spec", lambda name: None)
     with pytest.raises(pyorch.InputError, match="`cluster` extra"):
         pyorch.run_sweep("paper", tmp_path)
 

@@ -14,8 +14,8 @@ from sweep_samples import bar, peak_force, peak_stress, point, wait_for
 
 import pyorch
 from pyorch._results.files import is_locked
-from pyorch._sweep.plan import plan
-from pyorch._sweep.schema import read_sweep
+from pyorch._tasks.sweep.plan import plan
+from pyorch._tasks.sweep.schema import read_sweep
 
 pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -98,7 +98,7 @@ def test_a_crash_fails_one_case_and_an_interrupt_stops_the_rest(tmp_path):
         def cases():
             assert sweep.poll() is None, sweep.stderr.read()
             children = psutil.Process(sweep.pid).children()
-            return [child for child in children if "pyorch._sweep.child" in child.cmdline()]
+            return [child for child in children if "pyorch._tasks.sweep.child" in child.cmdline()]
 
         try:
             wait_for(cases)[0].kill()

@@ -47,7 +47,9 @@ def test_a_killed_worker_still_leaves_the_full_table(cluster, tmp_path):
 
     def running_case():
         assert not future.done(), future.result()
-        return [child for child in victim.children() if "pyorch._sweep.child" in child.cmdline()]
+        return [
+            child for child in victim.children() if "pyorch._tasks.sweep.child" in child.cmdline()
+        ]
 
     with ThreadPoolExecutor() as pool:
         options = {"scheduler": address, "report": False}
@@ -62,7 +64,7 @@ def test_a_killed_worker_still_leaves_the_full_table(cluster, tmp_path):
 
 
 def test_an_address_without_a_scheduler_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr("pyorch._sweep.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("pyorch._tasks.sweep.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

@@ -1,0 +1,26 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from pyorch._arrays import Floats
+
+_Indices = NDArray[np.int32]
+
+class SolidBlock:
+    def __init__(
+        self,
+        node_count: int,
+        nodes: _Indices,
+        slots: _Indices,
+        gradients: Floats,
+        weights: Floats,
+        axes: Floats,
+        hoop: Floats | None,
+    ) -> None: ...
+    def strains(self, displacement: Floats, strain: Floats) -> None: ...
+    def add_forces(self, stress: Floats, force: Floats) -> None: ...
+    def update_stiffness(self, tangent: Floats, slack: Floats, blocks: Floats) -> None: ...
+
+class MassBlock:
+    def __init__(self, nodes: _Indices, slots: _Indices, means: Floats) -> None: ...
+    def mean_squares(self, field: Floats, out: Floats) -> None: ...
+    def add(self, weights: Floats, matrix: Floats, row_sums: Floats) -> None: ...

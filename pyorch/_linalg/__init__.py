@@ -1,0 +1,1 @@
+"""Sparse matrices on the graph of the nodes, and their solvers."""

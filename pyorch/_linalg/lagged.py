@@ -1,0 +1,142 @@
+"""Solves a sequence of stiffness matrices, each much like the last."""
+
+from typing import Protocol
+
+import numpy as np
+
+from pyorch._arrays import Floats, Mask
+from pyorch._linalg.cholesky import Cholesky
+from pyorch._linalg.graph import NodeGraph
+
+_CHANGE = 0.15  # a node has changed when its stiffness has, by this fraction
+_RINGS = 4  # the margin of a new patch, in cells
+_LARGEST_PATCH = 0.15  # as a fraction of the nodes
+_SMALL_MODEL = 1500  # nodes: a patch would cost as much as the whole
+
+
+class Preconditioner(Protocol):
+    cost: float
+    """Of an update, in solves."""
+    iterations_per_decade: float
+    """What conjugate gradients need for each digit, just after an update."""
+
+    def update(self, matrix: Floats) -> None: ...
+
+    def solve(self, force: Floats) -> Floats: ...
+
+
+class LaggedSolver:
+    """Conjugate gradients, preconditioned by an old factorisation and an exact local one.
+
+    A growing crack changes the stiffness by orders of magnitude, but in few cells. These form a
+    patch that is factorised anew for each solve, and corrects the old factor multiplicatively.
+    The whole is renewed once the extra work has added up to the cost of doing so. The costs are
+    estimates rather than timings, so that a run repeats exactly.
+    """
+
+    def __init__(self, graph: NodeGraph, free: Mask, whole: Preconditioner) -> None:
+        self._graph = graph
+        self._free = free
+        self._free_weights = free.ravel().astype(float)
+        size = free.shape[1]
+        blocks = graph.diagonal[:, None].astype(np.int64)
+        self._diagonal = (blocks * size * size + np.arange(size) * (size + 1)).ravel()
+        self._whole = whole
+        self._reference = np.empty(0)
+        self._patch: _Patch | None = None
+        self._extra_work = np.inf
+
+    def solve(self, matrix: Floats, force: Floats, tolerance: float) -> Floats:
+        """x with |force − Kx| ≤ tolerance on the free dofs, or else the best x found."""
+        self._prepare(matrix)
+        solution, converged = self._iterate(matrix, force, tolerance)
+        if not converged and self._extra_work > self._whole.cost:
+            self._renew(matrix)
+            solution, _ = self._iterate(matrix, force, tolerance)
+        return solution
+
+    def _renew(self, matrix: Floats) -> None:
+        self._whole.update(matrix)
+        self._reference = self._node_stiffness(matrix)
+        self._patch = None
+        self._extra_work = 0.0
+
+    def _node_stiffness(self, matrix: Floats) -> Floats:
+        stiffness: Floats = matrix.ravel().take(self._diagonal)
+        return stiffness
+
+    def _prepare(self, matrix: Floats) -> None:
+        graph = self._graph
+        if self._extra_work > self._whole.cost:
+            return self._renew(matrix)
+        drift = np.abs(self._node_stiffness(matrix) - self._reference)
+        changed = np.flatnonzero(drift > _CHANGE * self._reference) // self._free.shape[1]
+        if len(changed) and not (self._patch and self._patch.interior[changed].all()):
+            if graph.node_count < _SMALL_MODEL:
+                return self._renew(matrix)
+            interior = np.zeros(graph.node_count, dtype=bool)
+            interior[changed] = True
+            interior = graph.grow(interior, _RINGS - 1)
+            if interior.mean() > _LARGEST_PATCH:
+                return self._renew(matrix)
+            self._patch = _Patch(graph, interior, self._free)
+            self._extra_work += 3 * self._whole.cost * interior.mean()
+        if self._patch:
+            self._patch.factor.update(matrix)
+            self._extra_work += self._whole.cost * len(self._patch.nodes) / graph.node_count / 2
+        return None
+
+    def _iterate(self, matrix: Floats, force: Floats, tolerance: float) -> tuple[Floats, bool]:
+        whole, patch = self._whole, self._patch
+        solution = np.zeros_like(force)
+        residual = force
+        if patch:
+            # From here on the residual stays zero in the patch, so one correction is symmetric.
+            residual = self._free_weights * patch.balance(matrix, force, solution)
+        decades = np.log10(max(np.linalg.norm(force) / tolerance, 1))
+        expected = 1 + whole.iterations_per_decade * decades
+        direction, previous = np.zeros_like(force), np.inf
+        for iteration in range(int(3 * expected + whole.cost) + 1):
+            if np.linalg.norm(residual) <= tolerance:
+                return solution, True
+            self._extra_work += iteration >= expected
+            preconditioned = whole.solve(residual)
+            if patch:
+                patch.correct(matrix, residual, preconditioned)
+            product = float(residual @ preconditioned)
+            direction = preconditioned + product / previous * direction
+            response = self._free_weights * self._graph.multiply(matrix, direction)
+            curvature = direction @ response
+            if curvature <= 0:
+                return solution if iteration else direction, False
+            solution += product / curvature * direction
+            residual = residual - product / curvature * response
+            previous = product
+        return solution, False
+
+
+class _Patch:
+    """The nodes where the stiffness has changed, with a ring around them."""
+
+    def __init__(self, graph: NodeGraph, interior: Mask, free: Mask) -> None:
+        nodes = np.flatnonzero(graph.grow(interior, 1))
+        self.interior = interior
+        self.nodes = nodes.astype(np.int32)
+        self.factor = Cholesky(graph, nodes, free, ordered=False)
+        self._graph = graph
+        reached = np.flatnonzero(graph.grow(interior, 2))
+        self._reached = reached.astype(np.int32)
+        dofs = np.arange(free.size).reshape(free.shape)
+        self._dofs, self._reached_dofs = dofs[nodes].ravel(), dofs[reached].ravel()
+
+    def balance(self, matrix: Floats, force: Floats, solution: Floats) -> Floats:
+        """Make a zero `solution` balance `force` inside the patch, and return the force left."""
+        solution[self._dofs] = self.factor.solve(force[self._dofs])
+        left = force.copy()
+        left[self._reached_dofs] -= self._graph.multiply(matrix, solution, self._reached)
+        return left
+
+    def correct(self, matrix: Floats, force: Floats, solution: Floats) -> None:
+        """Change `solution` inside the patch so that it balances `force` there."""
+        residual = force[self._dofs] - self._graph.multiply(matrix, solution, self.nodes)
+        solution[self._dofs] += self.factor.solve(residual)

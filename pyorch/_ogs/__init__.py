@@ -1,0 +1,1 @@
+"""All that knows OpenGeoSys: reading its projects, writing them, and the engine."""

@@ -1,0 +1,166 @@
+"""OpenGeoSys as two operations: evaluate a displacement, and take one Newton step.
+
+Its own Newton method has a tolerance fixed in the project, no line search and no way to take a
+starting point. So the project makes each time step a single Newton iteration that always passes,
+and three arrays of the mesh steer it from memory:
+
+- Every dof has a Dirichlet condition that a threshold switches on or off. With all of them on, a
+  step moves to the given displacement and conjugate gradients have nothing to do.
+- The external forces are a nodal source term.
+- Conjugate gradients stop at `_FORCING` times the norm of the right-hand side. One spare node in
+  no cell adds its prescribed move to that norm, and so sets an absolute tolerance.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from pyorch._arrays import Floats, Mask
+from pyorch._case.model import Model
+from pyorch._ogs.engine.integration import integration_order
+from pyorch._ogs.engine.session import Session
+from pyorch._ogs.writing.markup import element, leaf
+from pyorch._ogs.writing.project import (
+    BULK,
+    DAMAGE,
+    Procedure,
+    Project,
+    direct_solver,
+    iterative_solver,
+)
+
+_FORCING = 3e-3
+# OpenGeoSys rewrites its list of all outputs at each step, so a session must not last for ever.
+STEPS_A_SESSION = 2000
+_ENERGY = "material_state_variable_CrackDrivingEnergy_ip"
+_OUTPUTS = ("displacement", "epsilon_ip", "sigma_ip", _ENERGY, "NodalForces")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The displacement (dofs,), and arrays with a row for each integration point."""
+
+    displacement: Floats
+    strain: Floats
+    stress: Floats
+    driving_energy: Floats
+    earlier_force: Floats
+    """(dofs,): ∫ Bᵀσ at the displacement from which OpenGeoSys stepped, with the same damage."""
+
+
+class Stepper:
+    _last: Solution
+
+    def __init__(self, model: Model, directory: Path) -> None:
+        self.log = directory / "ogs.log"
+        self._project = directory / "engine.prj"
+        self._threads = model.solver.threads or 1
+        self._dimension = model.mesh.dimension
+        self._fixed = np.zeros(model.mesh.points.size, dtype=bool)
+        self._fixed[model.fixed_dofs] = True
+        _write_project(model, self._project)
+        self._start()
+
+    def evaluate(self, displacement: Floats, damage: Floats) -> Solution:
+        """The state at this displacement, without a linear solve."""
+        if self._spent():
+            self.close()
+            self._start()
+        elif self.knows(displacement, damage):
+            return self._last
+        held = np.ones_like(self._fixed)
+        return self._step(displacement, held, damage, np.zeros_like(displacement), 0)
+
+    def newton_step(
+        self, displacement: Floats, damage: Floats, force: Floats, tolerance: float
+    ) -> Solution:
+        """Step from `displacement`, which holds the prescribed values.
+
+        The linear residual falls by `_FORCING`, or to `tolerance` if that is larger.
+        """
+        if self._spent() or not self.holds(displacement):
+            self.evaluate(displacement, damage)
+        return self._step(displacement, self._fixed, damage, force, tolerance / _FORCING)
+
+    def holds(self, displacement: Floats) -> bool:
+        return np.array_equal(displacement, self._displacement)
+
+    def knows(self, displacement: Floats, damage: Floats) -> bool:
+        """Whether the last step ended in this state, so that evaluating it is free."""
+        return self.holds(displacement) and np.array_equal(damage, self._damage)
+
+    def close(self) -> None:
+        self._session.close()
+
+    def _spent(self) -> bool:
+        return self._session.closed or self._session.steps >= STEPS_A_SESSION
+
+    def _start(self) -> None:
+        self._session = Session(self._project, self.log, self._threads)
+        self._displacement = np.zeros(len(self._fixed))
+        self._damage = np.empty(0)
+        self._spare = 0.0
+
+    def _step(
+        self, values: Floats, held: Mask, damage: Floats, force: Floats, spare_move: float
+    ) -> Solution:
+        # Towards zero, so that a small move is not lost in the rounding of a sum of large ones.
+        self._spare -= np.copysign(spare_move, self._spare)
+        inputs = {DAMAGE: damage}
+        for axis in range(self._dimension):
+            dofs = slice(axis, None, self._dimension)
+            inputs[f"value{axis}"] = np.append(values[dofs], 0 if axis else self._spare)
+            inputs[f"held{axis}"] = np.where(np.append(held[dofs], True), np.inf, -np.inf)
+            inputs[f"force{axis}"] = np.append(force[dofs], 0)
+        arrays = self._session.step(inputs, _OUTPUTS)
+        # OpenGeoSys reaches a prescribed value by an increment, and so only to rounding.
+        self._displacement = np.where(held, values, arrays["displacement"][:-1].ravel())
+        self._damage = damage.copy()
+        self._last = Solution(
+            self._displacement,
+            arrays["epsilon_ip"],
+            arrays["sigma_ip"],
+            arrays[_ENERGY].reshape(-1, 1),
+            arrays["NodalForces"][:-1].ravel(),
+        )
+        return self._last
+
+
+def _write_project(model: Model, path: Path) -> None:
+    mesh = model.mesh
+    with_spare = replace(mesh, points=np.vstack([mesh.points, mesh.points[:1]]))
+    project = Project(
+        replace(model, mesh=with_spare), model.library.absolute(), np.zeros(mesh.cell_count)
+    )
+    zeros = np.zeros(with_spare.node_count)
+    for axis in range(mesh.dimension):
+        project.add_condition(
+            "PrimaryVariableConstraintDirichlet",
+            BULK,
+            axis,
+            project.node_field(f"value{axis}", zeros),
+            threshold_parameter=project.node_field(f"held{axis}", zeros),
+            comparison_operator="less",
+        )
+        project.add_nodal_force(BULK, axis, project.node_field(f"force{axis}", zeros))
+    # The arrays in memory are refreshed only by output: so write one node, always to one file.
+    probe = project.add_node_mesh("probe", np.zeros(1, dtype=np.int64))
+    output = (
+        leaf("prefix", "{:meshname}_output"),
+        leaf("suffix", "_latest"),
+        element("meshes", mesh=probe),
+        element("variables", variable="displacement"),
+    )
+    always = element("convergence_criterion", type="DeltaX", norm_type="NORM2", abstol=1e300)
+    direct = model.solver.linear == "cholesky"
+    linear = direct_solver() if direct else iterative_solver(_FORCING, mesh.points.size)
+    procedure = Procedure(
+        steps=STEPS_A_SESSION + 2,  # a session that is nearly spent may evaluate and then step
+        integration_order=integration_order(model),
+        newton_iterations=1,
+        criterion=always,
+        linear_solver=linear,
+        output=output,
+    )
+    project.write(path, procedure)

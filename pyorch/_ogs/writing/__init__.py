@@ -1,0 +1,1 @@
+"""SMALL_DEFORMATION projects, written from a model."""

@@ -1,0 +1,294 @@
+"""A SMALL_DEFORMATION project for a model: its meshes, materials and file.
+
+The caller adds the loads and says how to solve, which is where an engine's project and one for
+plain `ogs` differ.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyorch._arrays import Floats, Indices
+from pyorch._behaviour import behaviour_name
+from pyorch._case.model import Model, Region
+from pyorch._errors import InputError
+from pyorch._mesh import CellBlock, Mesh, write_vtu
+from pyorch._ogs.writing.axes import acceptable_axes
+from pyorch._ogs.writing.markup import element, leaf, numbers, safe_name
+
+BULK = "bulk"
+DAMAGE = "Damage"
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """How OpenGeoSys solves: `steps` unit time steps, each written by the `output` settings."""
+
+    steps: int
+    integration_order: int
+    newton_iterations: int
+    criterion: Element
+    linear_solver: Element
+    output: Sequence[Element]
+    nodal_fields: Sequence[str] = ()
+    """What to extrapolate from the integration points, which needs the order 2."""
+
+
+@dataclass
+class _MeshFile:
+    mesh: Mesh
+    point_data: dict[str, NDArray[Any]] = field(default_factory=dict)
+    cell_data: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+
+def check_supported(model: Model) -> None:
+    if model.hypothesis == "PlaneStress":
+        raise InputError(
+            "OpenGeoSys has no plane stress. Use `--engine builtin`, plane strain, or a 3D mesh "
+            "that is one cell thick."
+        )
+
+
+def foreign_behaviours(model: Model) -> list[str]:
+    """Those that are not ours, whose stress may depend on the path of the strain."""
+    splits = ("no-tension", "vol-dev", "none")
+    ours = {behaviour_name(split, full) for split in splits for full in (False, True)}
+    return sorted({region.behaviour for region in model.regions} - ours)
+
+
+def direct_solver() -> Element:
+    return element("eigen", solver_type="SparseLU")
+
+
+def iterative_solver(tolerance: float, unknowns: int) -> Element:
+    return element(
+        "eigen",
+        solver_type="CG",
+        precon_type="DIAGONAL",
+        error_tolerance=tolerance,
+        # Exact arithmetic would need one iteration an unknown at most.
+        max_iteration_step=10 * unknowns + 1000,
+    )
+
+
+class Project:
+    """`library` is absolute or relative to the project file; `damage` is (cells,)."""
+
+    def __init__(self, model: Model, library: Path, damage: Floats) -> None:
+        self._model = model
+        self._library = library
+        self._meshes = {BULK: _MeshFile(model.mesh, bulk_ids(np.arange(model.mesh.node_count)))}
+        self._parameters: dict[str, Element] = {}
+        self._curves: list[Element] = []
+        self._conditions: list[Element] = []
+        self._sources: list[Element] = []
+        self._cell_field(DAMAGE, damage)
+        self._relations = self._add_materials()
+        self._axes = self._add_axes()
+
+    def add_node_mesh(self, name: str, nodes: Indices) -> str:
+        """Add a mesh of these bulk nodes, and return the name it was given."""
+        name = safe_name(name, self._meshes)
+        self._meshes[name] = _MeshFile(node_mesh(self._model.mesh, nodes), bulk_ids(nodes))
+        return name
+
+    def constant(self, name: str, value: float | Floats) -> str:
+        tag = "values" if np.ndim(value) else "value"
+        return self._parameter(name, leaf(tag, numbers(value)), type="Constant")
+
+    def node_field(self, name: str, values: Floats, mesh: str = BULK) -> str:
+        name = safe_name(name, self._parameters)
+        self._meshes[mesh].point_data[name] = values
+        return self._parameter(name, type="MeshNode", mesh=mesh, field_name=name)
+
+    def curve(self, name: str, values: Floats) -> str:
+        """A function of time, with these values at t = 0, 1, 2, ..."""
+        times = " ".join(map(str, range(len(values))))
+        self._curves.append(element("curve", name=name, coords=times, values=numbers(values)))
+        return name
+
+    def scaled(self, name: str, parameter: str, curve: str) -> str:
+        return self._parameter(name, type="CurveScaled", curve=curve, parameter=parameter)
+
+    def series(self, name: str, parameters: Sequence[str]) -> str:
+        """A parameter that equals each of these in turn, at t = 0, 1, 2, ..."""
+        pairs = (element("pair", time=t, parameter_name=p) for t, p in enumerate(parameters))
+        series = element("time_series", *pairs)
+        return self._parameter(name, series, type="TimeDependentHeterogeneousParameter")
+
+    def add_condition(self, kind: str, mesh: str, axis: int, parameter: str, **more: str) -> None:
+        settings = {"mesh": mesh, "type": kind, "component": str(axis), "parameter": parameter}
+        self._conditions.append(element("boundary_condition", **settings, **more))
+
+    def add_nodal_force(self, mesh: str, axis: int, parameter: str) -> None:
+        self._sources.append(
+            element("source_term", mesh=mesh, type="Nodal", component=axis, parameter=parameter)
+        )
+
+    def write(self, path: Path, procedure: Procedure) -> None:
+        """Write the project file, and its meshes beside it."""
+        variable = self._variable()
+        root = element(
+            "OpenGeoSysProject",
+            self._mesh_list(),
+            element("processes", self._process(procedure)),
+            element("media", self._medium()),
+            _time_loop(procedure),
+            self._axes,
+            element("parameters", *self._parameters.values()),
+            element("curves", *self._curves),
+            element("process_variables", variable),
+            *_solvers(procedure),
+        )
+        for name, file in self._meshes.items():
+            write_vtu(path.with_name(f"{name}.vtu"), file.mesh, file.point_data, file.cell_data)
+        ElementTree.indent(root, "    ")
+        path.write_bytes(ElementTree.tostring(root, "UTF-8", xml_declaration=True) + b"\n")
+
+    def _parameter(self, name: str, *children: Element, **leaves: str) -> str:
+        name = safe_name(name, self._parameters)
+        self._parameters[name] = element("parameter", *children, name=name, **leaves)
+        return name
+
+    def _cell_field(self, name: str, values: Floats) -> str:
+        name = safe_name(name, self._parameters)
+        self._meshes[BULK].cell_data[name] = np.asarray(values, dtype=float)
+        return self._parameter(name, type="MeshElement", field_name=name)
+
+    def _add_materials(self) -> list[Element]:
+        regions = self._model.regions
+        ids = np.zeros(self._model.mesh.cell_count, dtype=np.int32)
+        for index, region in enumerate(regions):
+            ids[region.cells] = index
+        self._meshes[BULK].cell_data["MaterialIDs"] = ids
+        return [self._relation(index, region) for index, region in enumerate(regions)]
+
+    def _relation(self, index: int, region: Region) -> Element:
+        prefix = f"{region.name}_" if len(self._model.regions) > 1 else ""
+        parameters = {}
+        for name, value in region.properties.items():
+            if np.ndim(value):
+                everywhere = np.zeros(self._model.mesh.cell_count)
+                everywhere[region.cells] = value
+                parameters[name] = self._cell_field(prefix + name, everywhere)
+            else:
+                parameters[name] = self.constant(prefix + name, value)
+        parameters[DAMAGE] = DAMAGE
+        relative = "false" if self._library.is_absolute() else "true"
+        relation = element(
+            "constitutive_relation",
+            leaf("library", str(self._library), path_is_relative_to_prj_file=relative),
+            element(
+                "material_properties",
+                *(leaf("material_property", name=n, parameter=p) for n, p in parameters.items()),
+            ),
+            type="MFront",
+            behaviour=region.behaviour,
+        )
+        relation.set("id", str(index))
+        return relation
+
+    def _add_axes(self) -> Element:
+        """OpenGeoSys has one coordinate system for all materials: axes that vary are fields."""
+        mesh = self._model.mesh
+        size = mesh.dimension
+        axes = np.empty((mesh.cell_count, size, size))
+        for region in self._model.regions:
+            axes[region.cells] = acceptable_axes(region.axes.reshape(-1, 3, 3)[:, :size, :size])
+        uniform = (axes == axes[0]).all()
+        system = element("local_coordinate_system")
+        for index in range(size):
+            name, vectors = f"axis{index + 1}", axes[..., index]
+            name = self.constant(name, vectors[0]) if uniform else self._cell_field(name, vectors)
+            system.append(leaf(f"basis_vector_{index}", name))
+        return system
+
+    def _mesh_list(self) -> Element:
+        axisymmetric = self._model.hypothesis == "Axisymmetrical"
+        attributes = {"axially_symmetric": "true"} if axisymmetric else {}
+        return element("meshes", *(leaf("mesh", f"{n}.vtu", **attributes) for n in self._meshes))
+
+    def _process(self, procedure: Procedure) -> Element:
+        secondary = procedure.nodal_fields
+        return element(
+            "process",
+            *self._relations,
+            leaf("specific_body_force", numbers(np.zeros(self._model.mesh.dimension))),
+            element("process_variables", process_variable="displacement"),
+            element(
+                "secondary_variables",
+                *(leaf("secondary_variable", internal_name=n, output_name=n) for n in secondary),
+            ),
+            name="mechanics",
+            type="SMALL_DEFORMATION",
+            integration_order=procedure.integration_order,
+        )
+
+    def _medium(self) -> Element:
+        """A density is required. Body forces come as nodal forces, so it is zero."""
+        density = element("property", name="density", type="Constant", value=0)
+        solid = element("phase", element("properties", density), type="Solid")
+        medium = element("medium", element("phases", solid))
+        medium.set("id", ",".join(map(str, range(len(self._relations)))))
+        return medium
+
+    def _variable(self) -> Element:
+        dimension = self._model.mesh.dimension
+        return element(
+            "process_variable",
+            element("boundary_conditions", *self._conditions),
+            element("source_terms", *self._sources),
+            name="displacement",
+            components=dimension,
+            order=1,
+            initial_condition=self.constant("at_rest", np.zeros(dimension)),
+        )
+
+
+def node_mesh(bulk: Mesh, nodes: Indices) -> Mesh:
+    """A mesh of points, which is all that a Dirichlet condition or a nodal force needs."""
+    return Mesh(bulk.points[nodes], (CellBlock("vertex", np.arange(len(nodes))[:, None]),))
+
+
+def bulk_ids(nodes: Indices) -> dict[str, NDArray[Any]]:
+    """The point data by which OpenGeoSys finds a mesh's nodes in the bulk."""
+    return {"bulk_node_ids": nodes.astype(np.uint64)}
+
+
+def _time_loop(procedure: Procedure) -> Element:
+    stepping = element(
+        "time_stepping",
+        element("timesteps", element("pair", repeat=procedure.steps, delta_t=1)),
+        type="FixedTimeStepping",
+        t_initial=0,
+        t_end=procedure.steps,
+    )
+    process = element(
+        "process",
+        procedure.criterion,
+        element("time_discretization", type="BackwardEuler"),
+        stepping,
+        nonlinear_solver="newton",
+    )
+    process.set("ref", "mechanics")
+    every_step = element("timesteps", element("pair", repeat=procedure.steps, each_steps=1))
+    output = element("output", *procedure.output, every_step, type="VTK")
+    return element("time_loop", element("processes", process), output)
+
+
+def _solvers(procedure: Procedure) -> tuple[Element, Element]:
+    newton = element(
+        "nonlinear_solver",
+        name="newton",
+        type="Newton",
+        max_iter=procedure.newton_iterations,
+        linear_solver="linear",
+    )
+    linear = element("linear_solver", procedure.linear_solver, name="linear")
+    return element("nonlinear_solvers", newton), element("linear_solvers", linear)

@@ -1,0 +1,138 @@
+"""A project that plain `ogs` runs: the model's load path, at a damage that stays as it is."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._case.model import Model, Schedule
+from pyorch._ogs.writing.markup import element, leaf, safe_name
+from pyorch._ogs.writing.project import (
+    DAMAGE,
+    Procedure,
+    Project,
+    check_supported,
+    direct_solver,
+    foreign_behaviours,
+    iterative_solver,
+)
+
+_SPREAD_STEPS = 10
+_NODAL_FIELDS = ("sigma", "epsilon", "CrackDrivingEnergy")
+_OUTPUT = ("displacement", "NodalForces", DAMAGE, *_NODAL_FIELDS)
+
+
+def write_standalone_project(model: Model, damage: Floats, directory: Path, name: str) -> Path:
+    """Write `name`.prj with its meshes and a copy of the library; `damage` is (cells,)."""
+    check_supported(model)
+    name = safe_name(name)
+    steps = slice(None) if foreign_behaviours(model) else _chosen_steps(model.loads)
+    loads = np.append(0, model.loads[steps])
+    project = Project(model, Path(model.library.name), damage)
+    _Loading(project, model, loads).add_all()
+    size = float(np.ptp(model.mesh.points, axis=0).max())
+    # At zero load the relative measure is 0/0.
+    criterion = element(
+        "convergence_criterion", type="DeltaX", norm_type="NORM2", reltol=1e-8, abstol=1e-16 * size
+    )
+    flat = model.mesh.dimension == 2
+    linear = direct_solver() if flat else iterative_solver(1e-10, model.mesh.points.size)
+    output = (
+        leaf("prefix", name),
+        leaf("suffix", "_ts_{:timestep}"),
+        element("variables", *(leaf("variable", variable) for variable in _OUTPUT)),
+    )
+    path = directory / f"{name}.prj"
+    shutil.copyfile(model.library, directory / model.library.name)
+    procedure = Procedure(
+        steps=len(loads) - 1,
+        integration_order=2,
+        newton_iterations=100,
+        criterion=criterion,
+        linear_solver=linear,
+        output=output,
+        nodal_fields=_NODAL_FIELDS,
+    )
+    project.write(path, procedure)
+    return path
+
+
+def _chosen_steps(loads: Floats) -> Indices:
+    """A few steps spread over the path, and those where it turns: nothing grows between them."""
+    spread = np.ceil(np.linspace(0, len(loads), _SPREAD_STEPS + 1)[1:]).astype(np.int64) - 1
+    directions = np.sign(np.diff(loads, prepend=0))
+    return np.union1d(spread, np.flatnonzero(np.diff(directions)))
+
+
+class _Loading:
+    """Turns the model's arrays back into conditions on named meshes. `loads` are at t = 0, 1..."""
+
+    def __init__(self, project: Project, model: Model, loads: Floats) -> None:
+        self._project = project
+        self._model = model
+        self._loads = loads
+        self._meshes: dict[bytes, str] = {}
+        self._load_curve = project.curve("load", loads)
+
+    def add_all(self) -> None:
+        model, project = self._model, self._project
+        for dofs, axis, mesh in self._patches(model.fixed_dofs):
+            rows = np.searchsorted(model.fixed_dofs, dofs)
+            value = self._parameter(f"{mesh}_u{'xyz'[axis]}", mesh, model.fixed_displacement, rows)
+            project.add_condition("Dirichlet", mesh, axis, value)
+        loaded = np.flatnonzero(_parts(model.external_force).any(axis=0))
+        for dofs, axis, mesh in self._patches(loaded):
+            value = self._parameter(f"{mesh}_f{'xyz'[axis]}", mesh, model.external_force, dofs)
+            project.add_nodal_force(mesh, axis, value)
+
+    def _patches(self, dofs: Indices) -> Iterator[tuple[Indices, int, str]]:
+        """Part the dofs by axis and by group of the mesh; yield them with a mesh of their nodes."""
+        dimension = self._model.mesh.dimension
+        for axis in range(dimension):
+            left = dofs[dofs % dimension == axis] // dimension
+            for name, nodes in self._cover(left):
+                key = nodes.tobytes()
+                if key not in self._meshes:
+                    self._meshes[key] = self._project.add_node_mesh(name, nodes)
+                yield dimension * nodes + axis, axis, self._meshes[key]
+
+    def _cover(self, nodes: Indices) -> Iterator[tuple[str, Indices]]:
+        """Disjoint sets that make up `nodes`: what each group within them adds, then the rest."""
+        groups = sorted(self._model.mesh.node_groups.items(), key=lambda item: -len(item[1]))
+        left = nodes
+        for name, members in groups:
+            if np.isin(members, nodes).all() and len(new := np.intersect1d(members, left)):
+                yield name, new
+                left = np.setdiff1d(left, new)
+        if len(left):
+            yield "nodes", left
+
+    def _parameter(self, name: str, mesh: str, schedule: Schedule, rows: Indices) -> str:
+        """The plainest parameter with the schedule's values on these rows."""
+        project = self._project
+        parts = _parts(schedule)[:, rows]
+        active = np.flatnonzero(parts.any(axis=1))
+        if len(active) > 1:
+            fields = [
+                self._in_space(f"{name}_at_{time}", mesh, schedule.at(load)[rows])
+                for time, load in enumerate(self._loads)
+            ]
+            return project.series(name, fields)
+        if not len(active) or active[0] == 0:
+            return self._in_space(name, mesh, parts[0])
+        term, curve = schedule.terms[active[0] - 1], self._load_curve
+        if term.curve is not None:
+            curve = project.curve(f"{name}_curve", np.array([*map(term.factor, self._loads)]))
+        return project.scaled(name, self._in_space(f"{name}_scale", mesh, parts[active[0]]), curve)
+
+    def _in_space(self, name: str, mesh: str, values: Floats) -> str:
+        if (values == values[0]).all():
+            return self._project.constant(name, values[0])
+        return self._project.node_field(name, values, mesh)
+
+
+def _parts(schedule: Schedule) -> Floats:
+    """(1 + terms, rows)"""
+    return np.array([schedule.constant, *(term.values for term in schedule.terms)])

@@ -1,0 +1,1 @@
+"""The parts of the problem: crack laws, the damage and the solid."""

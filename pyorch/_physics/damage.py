@@ -1,0 +1,108 @@
+"""The damage problem: at fixed displacement, a quadratic in d between bounds."""
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._case.model import Model
+from pyorch._errors import ConvergenceError
+from pyorch._fem.scalar import ScalarForms
+from pyorch._linalg import _solvers
+from pyorch._linalg.graph import NodeGraph
+
+_MAX_SWEEPS = 1_000_000
+
+
+class DamageProblem:
+    """Minimises ∫ (1 − k)(1 − d)² ψ_t + Gc / (4 c_w) (w(d) / ℓ + ℓ ∇d·A∇d), ψ_t a cell mean.
+
+    AT2 has w = d² and c_w = 1/2; AT1 has w = d and c_w = 2/3. The second term, the surface
+    energy, is kept as ½ d·Sd + s·d.
+    """
+
+    def __init__(self, model: Model, graph: NodeGraph) -> None:
+        self._model = model
+        self._graph = graph
+        mesh = model.mesh
+        axisymmetric = model.hypothesis == "Axisymmetrical"
+        self._forms = ScalarForms(mesh, graph, axisymmetric, model.toughness, model.structure)
+        self.volumes = self._forms.volumes
+        mass, self._resistance = np.zeros(graph.entry_count), np.zeros(mesh.node_count)
+        self._forms.add_mass(model.toughness / model.length, mass, self._resistance)
+        if model.crack == "AT2":
+            self._surface = mass + model.length * self._forms.diffusion
+            self._surface_slope = np.zeros(mesh.node_count)
+        else:
+            self._surface = 3 / 4 * model.length * self._forms.diffusion
+            self._surface_slope = 3 / 8 * self._resistance
+
+        self._matrix, self._scale = np.empty(graph.entry_count), np.empty(mesh.node_count)
+        self._source = np.empty(mesh.node_count)
+        self._floor, self.upper = model.initial_damage.astype(float), np.ones(mesh.node_count)
+        self._floor[model.fixed_damage_nodes] = model.fixed_damage
+        self.upper[model.fixed_damage_nodes] = model.fixed_damage
+        self.lower = self._floor.copy()
+        self.history = np.zeros(mesh.cell_count)
+        self._quadratic = _solvers.BoundedQuadratic(
+            graph.starts,
+            graph.columns,
+            graph.diagonal,
+            self._matrix,
+            self.lower,
+            self.upper,
+            self._scale,
+        )
+
+    def mean_degradation(self, damage: Floats) -> Floats:
+        """The cell means of (1 − d)²."""
+        return self._forms.mean_squares(1 - damage)
+
+    def surface_energy(self, damage: Floats) -> float:
+        slope = self._graph.multiply(self._surface, damage) / 2 + self._surface_slope
+        return float(slope @ damage)
+
+    def drive(self, energy: Floats) -> Floats:
+        """Take the cell means of ψ_t; return what drives the damage, which history may raise."""
+        if self._model.irreversibility == "history":
+            energy = np.maximum(energy, self.history)
+        self._matrix[:] = self._surface
+        driving = np.zeros(len(self._source))
+        self._forms.add_mass(
+            2 * (1 - self._model.residual_stiffness) * energy, self._matrix, driving
+        )
+        np.subtract(driving, self._surface_slope, out=self._source)
+        np.add(driving, self._resistance, out=self._scale)
+        return energy
+
+    def gradient(self, damage: Floats) -> Floats:
+        return self._graph.multiply(self._matrix, damage) - self._source
+
+    def residual(self, damage: Floats, gradient: Floats) -> float:
+        """The largest nodal gradient that no bound holds, over ∫ N (Gc/ℓ + 2ψ_t).
+
+        It has no unit, does not depend on the mesh, and estimates the error of `damage`.
+        """
+        return self._quadratic.violation(damage, gradient)
+
+    def minimiser(self, start: Floats, gradient: Floats, tolerance: float) -> Floats:
+        damage = start.copy()
+        if not self._quadratic.minimise(damage, gradient.copy(), tolerance, _MAX_SWEEPS):
+            raise ConvergenceError("the damage problem did not converge")
+        return damage
+
+    def unloaded_damage(self) -> Floats:
+        """The profile that initial cracks have before any load."""
+        self.drive(np.zeros_like(self.volumes))
+        accuracy = self._model.solver.tolerance / 10
+        return self.minimiser(self._floor, self.gradient(self._floor), accuracy)
+
+    def commit(self, damage: Floats, energy: Floats) -> None:
+        """End a load step: what has happened cannot be undone."""
+        model = self._model
+        if model.irreversibility == "bound":
+            self.lower[:] = damage
+        elif model.irreversibility == "threshold":
+            self.lower[:] = np.where(damage >= model.irreversible_threshold, damage, self._floor)
+        else:
+            self.history = np.maximum(self.history, energy)
+        if model.broken_threshold is not None:
+            np.copyto(self.lower, self.upper, where=damage >= model.broken_threshold)

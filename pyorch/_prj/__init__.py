@@ -1,5 +1,0 @@
-"""OpenGeoSys's PHASE_FIELD projects, read as cases."""
-
-from pyorch._prj.convert import Project, convert
-
-__all__ = ["Project", "convert"]

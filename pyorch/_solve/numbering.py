@@ -1,0 +1,54 @@
+"""The solver's own numbering, in which neighbours lie close in memory and the factor is sparse."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices
+from pyorch._case.model import Model, Schedule
+from pyorch._linalg.graph import NodeGraph
+from pyorch._mesh.mesh import CellBlock, Mesh
+
+
+class Numbering:
+    """`model` is the given one renumbered. Its `values[node_of]` are in the mesh's node order."""
+
+    def __init__(self, model: Model, order: Indices | None = None) -> None:
+        mesh, dimension = model.mesh, model.mesh.dimension
+        self.order = NodeGraph(mesh).elimination_order() if order is None else order
+        self.node_of = np.argsort(self.order)
+        blocks, cell_orders = [], []
+        for block, span in mesh.block_spans():
+            nodes = self.node_of[block.nodes]
+            by_first_node = np.argsort(nodes.min(axis=1), kind="stable")
+            blocks.append(CellBlock(block.kind, nodes[by_first_node]))
+            cell_orders.append(by_first_node + span.start)
+        cell_order = np.concatenate(cell_orders)
+        self.cell_of = np.argsort(cell_order)
+
+        dof_of = (self.node_of[:, None] * dimension + np.arange(dimension)).ravel()
+        dof_order = np.argsort(dof_of)
+        fixed_order = np.argsort(dof_of[model.fixed_dofs])
+        self.model = replace(
+            model,
+            mesh=Mesh(mesh.points[self.order], tuple(blocks)),
+            regions=tuple(replace(each, cells=self.cell_of[each.cells]) for each in model.regions),
+            toughness=model.toughness[cell_order],
+            structure=None if model.structure is None else model.structure[cell_order],
+            initial_damage=model.initial_damage[self.order],
+            fixed_damage_nodes=self.node_of[model.fixed_damage_nodes],
+            fixed_dofs=dof_of[model.fixed_dofs][fixed_order],
+            fixed_displacement=_reordered(model.fixed_displacement, fixed_order),
+            external_force=_reordered(model.external_force, dof_order),
+            force_weights=model.force_weights[dof_order],
+            reaction_dofs={name: dof_of[dofs] for name, dofs in model.reaction_dofs.items()},
+        )
+
+    def vectors_in_mesh_order(self, dofs: Floats) -> Floats:
+        """(dofs,) to (nodes, dimension)."""
+        return dofs.reshape(len(self.order), -1)[self.node_of]
+
+
+def _reordered(schedule: Schedule, order: Indices) -> Schedule:
+    terms = tuple(replace(term, values=term.values[order]) for term in schedule.terms)
+    return Schedule(schedule.constant[order], terms)

@@ -1,0 +1,102 @@
+"""Trying each part of the installation."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+
+from pyorch._errors import RunError
+from pyorch._version import __version__
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    required: bool
+    works: bool
+    detail: str
+
+
+def examine() -> Iterator[Finding]:
+    system = f"Python {platform.python_version()}, {platform.system()} {platform.machine()}"
+    yield Finding("pyorch", True, True, f"{__version__}, on {system}")
+    yield _attempt("behaviours", _behaviours, "Install pyorch again.", required=True)
+    yield _attempt("solver", _solver, "Install pyorch again.", required=True)
+    yield _attempt("gmsh", _gmsh, "It meshes .geo files and the paper-size plates.")
+    for part, module, package, mend in [
+        ("METIS", "pymetis", "pymetis", "For faster factorisations: pip install pymetis"),
+        ("multigrid", "pyamg", "pyamg", "For large 3D models: pip install pyamg"),
+        ("OpenGeoSys", "ogs.OGSSimulator", "ogs", "For --engine ogs: install the extra `ogs`."),
+        ("Dask", "distributed", "distributed", "For sweeps: install the extra `cluster`."),
+        ("MGIS", "mgis.behaviour", None, "For --driver mgis: put it on PYTHONPATH."),
+    ]:
+        yield _attempt(part, partial(_importable, module, package), mend)
+    yield _attempt("mfront", _mfront, "Only a behaviour of your own needs it.")
+
+
+def _attempt(part: str, trial: Callable[[], str], mend: str, required: bool = False) -> Finding:
+    try:
+        return Finding(part, required, True, trial())
+    except Exception as error:  # a broken installation can fail in any way
+        return Finding(part, required, False, f"{str(error).rstrip('.')}. {mend}")
+
+
+def _behaviours() -> str:
+    from pyorch._behaviour import behaviour_name, library_path, load_behaviour
+
+    name = behaviour_name("no-tension", anisotropic=False)
+    behaviour = load_behaviour(library_path(), name, "PlaneStrain", "embedded")
+    return f"{library_path()}, built by {behaviour.built_by}"
+
+
+def _solver() -> str:
+    """Pull a unit bar with E = Gc = ℓ = 1 to a strain of 1/2: d = 1/5, and the force is 0.32."""
+    from pyorch._tasks.run import run
+
+    case = {
+        "mesh": {"box": {"size": [1, 1], "cells": [4, 4]}},
+        "material": {"E": 1, "nu": 0, "Gc": 1},
+        "model": {"length": 1},
+        "boundary": [{"on": "left", "ux": 0, "uy": 0}, {"on": "right", "ux": "load"}],
+        "loading": {"steps": [0.5]},
+    }
+    with tempfile.TemporaryDirectory(prefix="pyorch-") as folder:
+        force = run(case, folder).summary["peak_force"]
+    if abs(force / 0.32 - 1) > 1e-3:
+        raise RunError(f"a test bar carries {force:.6g}, and should carry 0.32")
+    return f"a test bar meets its closed form; cvxopt {metadata.version('cvxopt')}"
+
+
+def _gmsh() -> str:
+    from pyorch._mesh import notched_plate
+
+    notched_plate(size=1, h=0.25)
+    return f"meshes a plate; gmsh {metadata.version('gmsh')}"
+
+
+def _importable(module: str, package: str | None) -> str:
+    """In a process of its own, since a mismatched binary may crash on import."""
+    command = [sys.executable, "-P", "-c", f"import {module}"]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        last_line = done.stderr.strip().rpartition("\n")[2]
+        raise RunError(last_line.partition(": ")[2] or f"importing {module} crashes")
+    return f"{package} {metadata.version(package)}" if package else f"{module} imports"
+
+
+def _mfront() -> str:
+    folders = os.get_exec_path()
+    if home := os.environ.get("TFELHOME"):
+        folders.insert(0, str(Path(home, "bin")))
+    for folder in map(Path, folders):
+        for candidate in [folder / "mfront", *folder.glob("mfront-[0-9]*")]:
+            if shutil.which(candidate):
+                return str(candidate)
+    raise RunError("Not on PATH or under TFELHOME")

@@ -1,0 +1,80 @@
+"""A case as an OpenGeoSys project."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from pyorch._analysis.material import cell_damage
+from pyorch._arrays import Floats
+from pyorch._case import build_model
+from pyorch._case.load import CaseSource
+from pyorch._case.model import Model
+from pyorch._errors import InputError
+from pyorch._ogs.writing.standalone import write_standalone_project
+from pyorch._results import Results, open_results
+from pyorch._results.files import PARTIAL_PREFIX
+from pyorch._tasks.run import is_results_folder, open_case
+
+
+def export(
+    case: CaseSource | Results,
+    output: str | os.PathLike[str],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Write a project that plain `ogs` runs into the folder `output`, and return its file.
+
+    The project follows the case's load path at a fixed damage: the initial one, or, where `case`
+    is a results folder, that of its last saved step. `overrides` maps dotted keys of the case to
+    new values. A file already in the folder is replaced only with `overwrite`.
+    """
+    if isinstance(case, str | os.PathLike) and is_results_folder(case):
+        case = open_results(case)
+    resolved = open_case(case.case if isinstance(case, Results) else case, overrides)
+    model = build_model(resolved)
+    nodal = _last_damage(case, model) if isinstance(case, Results) else _initial_damage(model)
+
+    directory = Path(output).expanduser()
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        staging = TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=directory)
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {directory} ({error.strerror})") from error
+    with staging as name:
+        staged = Path(name)
+        project = write_standalone_project(
+            model, damage_by_cell(model, nodal), staged, resolved.name
+        )
+        files = sorted(path.name for path in staged.iterdir())
+        if not overwrite and (clashes := [f for f in files if (directory / f).exists()]):
+            raise InputError(
+                f"{directory} already holds {', '.join(clashes)}: "
+                "choose another folder, or replace them with --overwrite"
+            )
+        for file in files:
+            (staged / file).replace(directory / file)
+    return directory / project.name
+
+
+def damage_by_cell(model: Model, nodal: Floats) -> Floats:
+    """1 − sqrt(cell mean of (1 − d)²), which is what an engine is given."""
+    return np.concatenate([cell_damage(model, block, nodal) for block in model.mesh.blocks])
+
+
+def _initial_damage(model: Model) -> Floats:
+    damage = model.initial_damage.copy()
+    damage[model.fixed_damage_nodes] = model.fixed_damage
+    return damage
+
+
+def _last_damage(results: Results, model: Model) -> Floats:
+    if not results.saved_steps:
+        raise InputError(f"{results.directory} holds no fields yet, so it has no damage to export")
+    if not np.array_equal(results.mesh.points, model.mesh.points):
+        raise InputError(f"the damage in {results.directory} belongs to its mesh: keep that mesh")
+    return results.fields(results.saved_steps[-1]).damage

@@ -1,0 +1,46 @@
+"""A point test as the driver sees it, whichever kind of file it came from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from pyorch._arrays import Floats
+from pyorch._behaviour import Behaviour
+from pyorch._behaviour.interface import Hypothesis
+from pyorch._tasks.point.damage import LocalDamage
+from pyorch._tasks.point.evolution import Evolution
+
+MAX_STEPS = 1_000_000
+COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
+AXIAL = COMPONENTS.index("zz")
+PLANE: tuple[Hypothesis, ...] = ("PlaneStrain", "PlaneStress")
+"""The hypotheses that settle the axial component themselves."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """An MTest `@Test`: after every step, a variable lies within `tolerance` of a reference."""
+
+    variable: str
+    expected: Callable[[int, float], float]
+    """Takes the step, counted from 1, and its time."""
+    tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The point starts unstrained at `times[0]`, and is balanced at each later time.
+
+    `strain` and `stress` impose Kelvin components in the global frame, by position. A component in
+    neither is free of stress. The columns of `axes` (3, 3) are the material axes.
+    """
+
+    behaviour: Behaviour
+    axes: Floats
+    properties: Mapping[str, Evolution]
+    external_state: Mapping[str, Evolution]
+    strain: Mapping[int, Evolution]
+    stress: Mapping[int, Evolution]
+    times: Floats
+    damage_law: LocalDamage | None = None
+    """Sets the property Damage, which `properties` then leaves out."""
+    checks: tuple[Check, ...] = ()

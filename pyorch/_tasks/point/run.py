@@ -1,0 +1,139 @@
+"""A whole point test: from its file to its table and pictures."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyorch._arrays import Floats
+from pyorch._behaviour.interface import Driver
+from pyorch._case.tables import blame
+from pyorch._errors import InputError, RunError
+from pyorch._results.files import FolderLock, write_text
+from pyorch._results.sweep import write_table
+from pyorch._tasks.point.build import build_problem, damage_law
+from pyorch._tasks.point.driver import State, drive, initial_state
+from pyorch._tasks.point.mtest.columns import failed_checks, format_res
+from pyorch._tasks.point.mtest.reader import read_mtest
+from pyorch._tasks.point.problem import Problem
+from pyorch._tasks.point.schema import PointSource, load_point, origin_of
+from pyorch._tasks.point.strength import Strengths, strengths
+from pyorch._tasks.point.table import tabulate
+from pyorch._tasks.point.tangent import TANGENT_TOLERANCE
+
+TABLE_FILE = "point.csv"
+
+
+@dataclass(frozen=True, eq=False)
+class PointResults:
+    """What a point test gave. A table that was not asked for is empty."""
+
+    table: dict[str, Floats] = field(default_factory=dict)
+    """The columns of point.csv: time, strain_xx ..., stress_xx ..., damage and the energies."""
+    strength: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """The columns of strength.csv: curve, split, angle and strength."""
+    checks_passed: int = 0
+    """The number of variables that an .mtest file's @Test lines checked."""
+    files: tuple[Path, ...] = ()
+
+
+def run_point(
+    source: PointSource,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    check_tangent: bool = False,
+    strength: bool = False,
+) -> PointResults:
+    """Run a point file, a dict laid out as one, or an .mtest file.
+
+    Tables and pictures are written only if the folder `output` is given. `overrides` sets dotted
+    keys; an .mtest file has two, "model.library" and "solver.driver". Raises RunError if a stress
+    cannot be carried or a check fails, after writing the steps that were done.
+    """
+    res_name, envelopes = None, None
+    problem: Problem | None
+    if not isinstance(source, Mapping) and Path(source).suffix.lower() == ".mtest":
+        if strength:
+            raise InputError("strengths need Gc and a length, so a point file, not an .mtest file")
+        problem = read_mtest(Path(source), *_mtest_settings(overrides))
+        res_name = f"{Path(source).stem}.res"
+    else:
+        point = load_point(source, overrides)
+        with blame(origin_of(source)):
+            problem = None if strength and point.path is None else build_problem(point)
+            if strength:
+                law = damage_law(point, "for a strength")
+                material = point.material
+                envelopes = strengths(material.stiffness(), material.material_axes(), law)
+
+    states: list[State] = []
+    failures: list[str] = []
+    if problem is not None:
+        with blame(origin_of(source)):
+            states, failures = follow(problem, check_tangent)
+    rows = states if res_name else states[1:]
+    table = tabulate(rows) if rows else {}
+    files: list[Path] = []
+    if output is not None:
+        folder = Path(output).expanduser()
+        with FolderLock(folder):
+            if res_name and problem:
+                files.append(folder / res_name)
+                write_text(files[-1], format_res(problem.behaviour, states))
+            files += _write(folder, table, envelopes)
+    if failures:
+        kept = [f"The steps done are in {output}"] if files else []
+        raise RunError("\n".join([*(f"{origin_of(source)}: {line}" for line in failures), *kept]))
+    return PointResults(
+        table,
+        {name: np.array(cells) for name, cells in envelopes.table().items()} if envelopes else {},
+        len(problem.checks) if problem else 0,
+        tuple(files),
+    )
+
+
+def _mtest_settings(overrides: Mapping[str, Any] | None) -> tuple[Path | None, Driver | None]:
+    rest = dict(overrides or {})
+    library, driver = rest.pop("model.library", None), rest.pop("solver.driver", None)
+    if rest:
+        raise InputError(f"an .mtest file has no key {', '.join(rest)} to set: edit the file")
+    return Path(library) if library else None, driver
+
+
+def follow(problem: Problem, check_tangent: bool) -> tuple[list[State], list[str]]:
+    """The states from rest to the end or to the step that fails, and all that went wrong."""
+    states, failures = [initial_state(problem)], []
+    try:
+        for state in drive(problem, check_tangent):
+            states.append(state)
+    except RunError as error:
+        failures.append(str(error))
+    worst = max(states, key=lambda state: state.tangent_error or 0.0)
+    if (worst.tangent_error or 0.0) > TANGENT_TOLERANCE:
+        failures.append(
+            f"at t = {worst.time:g} the tangent differs from finite differences by "
+            f"{worst.tangent_error:.2g} of the stiffness; {TANGENT_TOLERANCE:g} is allowed"
+        )
+    return states, failures + failed_checks(problem, states)
+
+
+def _write(folder: Path, table: dict[str, Floats], envelopes: Strengths | None) -> list[Path]:
+    from pyorch._tasks.point.plots import draw_path, draw_strengths
+
+    path_files = [folder / TABLE_FILE, folder / "point.png"]
+    strength_files = [folder / "strength.csv", folder / "strength.png"]
+    if table:
+        write_table(path_files[0], {name: values.tolist() for name, values in table.items()})
+        draw_path(table, path_files[1])
+    if envelopes:
+        write_table(strength_files[0], envelopes.table())
+        draw_strengths(envelopes, strength_files[1])
+    written = (path_files if table else []) + (strength_files if envelopes else [])
+    for stale in {*path_files, *strength_files} - {*written}:
+        stale.unlink(missing_ok=True)
+    return written
