@@ -18,6 +18,8 @@ from pyorch._results.records import ONSET_DAMAGE
 
 KINK_LENGTHS = 10
 """The kink angle is taken over this many ℓ: the default outer radius of G-theta's ring."""
+_GRAZING_DEGREES = 20
+"""A crack that meets an edge at less than this runs beside it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +141,8 @@ class CrackTracer:
         if not broken.any():
             return CrackPath(notch.tip[None].copy(), ahead)
         line = band.centre_line(band.route(start, broken), notch.tip)
-        return self._describe(line, broken & ~notch.faces, band.width, kink_distance, ahead)
+        own = (band.parts == band.parts[start]) & ~notch.faces
+        return self._describe(line, own, broken & own, band.width, kink_distance, ahead)
 
     def _free_cracks(self, damage: Floats, kink_distance: float) -> list[CrackPath]:
         points = self._mesh.points
@@ -156,27 +159,49 @@ class CrackTracer:
             else:
                 first, last = KDTree(points[self.boundary.nodes]).query(line[[0, -1]])[0]
             line = line if first <= last else line[::-1]
-            own = broken & (band.parts == part)
-            paths.append(self._describe(line, own, band.width, kink_distance, None))
+            own = band.parts == part
+            paths.append(self._describe(line, own, broken & own, band.width, kink_distance, None))
         return paths
 
     def _newly_broken(self, damage: Floats) -> Mask:
         return (damage > ONSET_DAMAGE) & (self._initial_damage <= BAND_DAMAGE)
 
     def _describe(
-        self, line: Floats, broken: Mask, width: float, kink_distance: float, ahead: float | None
+        self,
+        line: Floats,
+        band: Mask,
+        broken: Mask,
+        width: float,
+        kink_distance: float,
+        ahead: float | None,
     ) -> CrackPath:
         if arc_lengths(line)[-1] < 2 * width:
             return CrackPath(line, ahead)
+        reached = broken | self._met_by_band(line, band, width)
         # An end that has broken through belongs on the boundary, but centring may move it off.
-        edges = self.boundary.edges[broken[self.boundary.edges].any(axis=1)]
+        edges = self.boundary.edges[reached[self.boundary.edges].any(axis=1)]
         for end in (-1,) if ahead is not None else (0, -1):
             line[end] = snap_to_edges(line[end], self._mesh.points[edges], width)
         distance = min(kink_distance, float(arc_lengths(line)[-1]))
         direction = _degrees(points_along(line, distance) - line[0])
         away = self._distances(line[0]) > 3 * width
-        through = bool((broken & self.boundary.outer & away).any())
+        through = bool((reached & self.boundary.outer & away).any())
         return CrackPath(line, ahead, direction, distance, through)
+
+    def _met_by_band(self, line: Floats, band: Mask, width: float) -> Mask:
+        """The band's nodes on the edges that the tip runs into.
+
+        The last ligament unloads as it parts, so the damage at the edge may stop short of broken.
+        """
+        points, edges = self._mesh.points, self.boundary.edges
+        heading = line[-1] - points_along(line, float(arc_lengths(line)[-1]) - 3 * width)
+        heading /= np.linalg.norm(heading)
+        along = points[edges[:, 1]] - points[edges[:, 0]]
+        outwards = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
+        facing = np.zeros_like(band)
+        facing[edges[outwards @ heading > np.sin(np.radians(_GRAZING_DEGREES))]] = True
+        in_front: Mask = (points - line[-1]) @ heading > -width
+        return band & facing & in_front & (self._initial_damage <= BAND_DAMAGE)
 
 
 def _degrees(vector: Floats) -> float:

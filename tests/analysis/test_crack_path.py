@@ -86,6 +86,42 @@ def test_a_crack_along_a_grip_has_not_reached_the_edge(plate, end, through):
     assert crack.points[-1] == pytest.approx(line[-1], abs=LENGTH)
 
 
+@pytest.mark.parametrize("at_edge", [0.85, 0.949, 0.951])
+@pytest.mark.parametrize(("angle", "depth"), [(0, H / 2), (-35, H / 2), (70, 1.5 * LENGTH)])
+def test_a_crack_is_through_though_its_edge_is_not_quite_broken(plate, angle, depth, at_edge):
+    damage = paint(plate, ray(angle, 0.8))
+    rim = np.abs(plate.points).max(axis=1) > 0.5 - depth
+    damage[rim] = np.minimum(damage[rim], at_edge)
+    assert trace(plate, damage).reaches_boundary
+
+
+def test_a_crack_without_a_notch_is_through_with_neither_edge_broken(square):
+    damage = paint(square, [(0.1, -0.5), (-0.1, 0.5)])
+    damage[np.abs(square.points[:, 1]) > 0.499] *= 0.949
+    crack = trace(square, damage)
+    assert crack.reaches_boundary
+    assert abs(crack.points[-1, 1]) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("lengths", [1.5, 3])
+def test_a_crack_that_stops_short_is_not_through(plate, lengths):
+    assert not trace(plate, paint(plate, ray(0, 0.5 - lengths * LENGTH))).reaches_boundary
+
+
+def test_a_crack_into_a_grip_is_not_through(plate):
+    damage = paint(plate, ray(-70, 0.8))
+    damage[plate.node_groups["bottom"]] = 0
+    assert not trace(plate, damage).reaches_boundary
+
+
+def test_a_crack_whose_band_grazes_a_free_edge_is_not_through(plate):
+    damage = paint(plate, [(0, 0), (0.1, H - 0.5), (0.4, H - 0.5)])
+    edge = plate.node_groups["bottom"]
+    damage[edge] = np.minimum(damage[edge], 0.88)
+    assert damage[edge].max() == 0.88
+    assert not trace(plate, damage).reaches_boundary
+
+
 def test_a_wide_band_gives_its_middle(plate):
     crack = trace(plate, paint(plate, ray(-30, 0.8), core=1.5 * LENGTH))
     assert crack.kink_angle == pytest.approx(-30, abs=1.5)
