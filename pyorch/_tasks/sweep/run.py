@@ -3,11 +3,11 @@
 import os
 import sys
 import time
-from collections.abc import Generator, Iterator, Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyorch._errors import InputError, RunError
 from pyorch._results.files import FolderLock
@@ -16,8 +16,12 @@ from pyorch._tasks.sweep.cluster import local_client, remote_client, require_das
 from pyorch._tasks.sweep.outcome import Outcome
 from pyorch._tasks.sweep.plan import CASES, concluded, plan
 from pyorch._tasks.sweep.schema import read_sweep
+from pyorch._tasks.sweep.starts import forget_starts
 from pyorch._tasks.sweep.task import Task
 from pyorch._tasks.sweep.worker import execute
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _SAVING_SHARE = 0.1
 """The most of its time that a sweep of many quick cases spends on rewriting its table."""
@@ -48,18 +52,20 @@ def run_sweep(
     directory = Path(f"{name}-results" if output is None else output).expanduser().absolute()
     _check_folder(directory)
     members, tasks = plan(sweep, folder, directory, overrides or {})
-    if tasks:
-        require_dask()
     results = SweepResults(directory, name, sweep.kind, parameters, tuple(members))
 
-    with FolderLock(directory):
-        save_sweep(results)
+    with ExitStack() as cluster, ExitStack() as lock:
+        # Connecting is the last check, and so comes before the folder is touched.
+        if tasks:
+            client, threads = cluster.enter_context(_connect(tasks, workers, scheduler))
+        lock.enter_context(FolderLock(directory))
         (directory / CASES).mkdir(exist_ok=True)
+        save_sweep(results)
         if progress:
             _say(f"{len(members)} cases, {len(tasks)} to run")
         if tasks:
-            with closing(_outcomes(tasks, workers, scheduler)) as outcomes:
-                results = _collect(results, outcomes, progress)
+            with cluster:  # The cases stop before the lock is freed or the report drawn.
+                results = _collect(results, _outcomes(client, tasks, threads), progress)
         if report:
             from pyorch._report import write_report
 
@@ -95,12 +101,13 @@ def _collect(
     return results
 
 
-def _outcomes(
+@contextmanager
+def _connect(
     tasks: dict[Path, Task], workers: int | None, scheduler: str | None
-) -> Generator[tuple[Path, Outcome], None, None]:
-    """Each task's outcome as it ends. Dask gives the task of a dead worker to another."""
+) -> Iterator[tuple["Client", int]]:
+    """A client, and the threads of a case that does not choose its own."""
+    require_dask()
     from dask.system import CPU_COUNT
-    from distributed import as_completed
 
     threads = 1
     if scheduler is None:
@@ -110,20 +117,42 @@ def _outcomes(
     else:
         connection = remote_client(scheduler)
     with connection as client:
-        futures = {
-            client.submit(execute, task, path, task.threads or threads, pure=False): path
-            for path, task in tasks.items()
-        }
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                outcome = future.result()
-            except Exception as error:
-                if future.cancelled() or client.status != "running":
-                    raise RunError(
-                        "the scheduler has gone: run the sweep again to go on from here"
-                    ) from error
-                outcome = Outcome(False, message=f"{type(error).__name__}: {error}")
-            yield futures[future], outcome
+        yield client, threads
+
+
+def _outcomes(
+    client: "Client", tasks: dict[Path, Task], threads: int
+) -> Iterator[tuple[Path, Outcome]]:
+    """Each task's outcome as it ends. The task of a dead worker goes to another."""
+    from distributed import KilledWorker, as_completed
+
+    paths = {}
+    ending = as_completed(loop=client.loop)
+
+    def submit(path: Path) -> None:
+        task = tasks[path]
+        future = client.submit(execute, task, path, task.threads or threads, pure=False)
+        paths[future] = path
+        ending.add(future)
+
+    for path in tasks:
+        forget_starts(path)
+        submit(path)
+    for future in ending:
+        path = paths.pop(future)
+        try:
+            outcome = future.result()
+        except KilledWorker:
+            # Dask also blames tasks that only waited. `execute` knows which ones really started.
+            submit(path)
+            continue
+        except Exception as error:
+            if future.cancelled() or client.status != "running":
+                raise RunError(
+                    "the scheduler has gone: run the sweep again to go on from here"
+                ) from error
+            outcome = Outcome(False, message=f"{type(error).__name__}: {error}")
+        yield path, outcome
 
 
 def _progress_line(members: list[Member], member: Member) -> str:

@@ -16,11 +16,14 @@ from pathlib import Path
 from pyorch._results.files import is_locked
 from pyorch._tasks.sweep.outcome import Outcome, forget_outcome, stored_outcome
 from pyorch._tasks.sweep.solve import solve
+from pyorch._tasks.sweep.starts import count_start, forget_starts
 from pyorch._tasks.sweep.task import Task
 
 LOG_FILE = "sweep.log"
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _POLL_SECONDS = 0.1
+_SHUTDOWN_POLLS = 20
+_FRUITLESS_STARTS = 5
 
 
 def execute(task: Task, directory: Path, threads: int) -> Outcome:
@@ -34,12 +37,19 @@ def execute(task: Task, directory: Path, threads: int) -> Outcome:
         return earlier
     directory.mkdir(exist_ok=True)
     forget_outcome(directory)
+    if count_start(directory) >= _FRUITLESS_STARTS:
+        message = (
+            f"it started {_FRUITLESS_STARTS} times in a row, and each time lost its worker before "
+            f"it saved a step: give the workers more memory or time, and see {directory / LOG_FILE}"
+        )
+        return Outcome(False, message=message)
 
     code = 0
     if task.kind == "point" and "library" not in task.inputs:
         solve(task, directory, threads)  # which takes less time than starting a process
     else:
         code = _solve_apart(task, directory, threads)
+    forget_starts(directory)
     cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
     crashed = Outcome(False, message=f"its process ended ({cause}): see {directory / LOG_FILE}")
     return stored_outcome(directory) or crashed
@@ -65,6 +75,10 @@ def _solve_apart(task: Task, directory: Path, threads: int) -> int:
             process.stdin.flush()
         while process.poll() is None:
             _pause()
+        if process.returncode == -signal.SIGTERM:
+            # A queue signals every process of a job, and the worker may be the last to notice.
+            for _ in range(_SHUTDOWN_POLLS):
+                _pause()
         return process.returncode
 
 
