@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, model_validator
 from pyorch._arrays import Floats
 from pyorch._case.tables import Number, Table, as_number
 from pyorch._case.values import NumberOrField, Selector, Value
-from pyorch._elasticity import Stiffness, axes_from_angle, axes_from_dip, check_axes
+from pyorch._elasticity import Stiffness, axes_from_keys, check_one_orientation
 from pyorch._errors import InputError
 
 FieldLookup = Callable[[str, tuple[int, ...]], Floats]
@@ -71,10 +71,7 @@ class ElasticMaterial(Table):
         constants = self.constants()
         if constants and not any(isinstance(value, str) for value in constants.values()):
             self.stiffness()
-        if (self.dip is None) != (self.dip_direction is None):
-            raise ValueError("dip and dip_direction go together: give both")
-        if sum(way is not None for way in (self.angle, self.axes, self.dip)) > 1:
-            raise ValueError("give only one of angle, axes, and dip with dip_direction")
+        check_one_orientation(self.angle, self.axes, self.dip, self.dip_direction)
         return self
 
     def constants(self) -> dict[str, Any]:
@@ -108,18 +105,15 @@ class ElasticMaterial(Table):
 
     def material_axes(self, field: FieldLookup = _no_fields) -> Floats:
         """Rotations (3, 3), or (cells, 3, 3), whose columns are the material axes."""
-        if self.dip is not None and self.dip_direction is not None:
-            return axes_from_dip(resolve(self.dip, field), resolve(self.dip_direction, field))
-        if self.axes is None:
-            return axes_from_angle(resolve(self.angle or 0.0, field))
-        rows = field(self.axes, (4, 9)) if isinstance(self.axes, str) else np.ravel(self.axes)
+        angle, dip, dip_direction = (
+            None if value is None else resolve(value, field)
+            for value in (self.angle, self.dip, self.dip_direction)
+        )
+        if not isinstance(self.axes, str):
+            return axes_from_keys(angle, self.axes, dip, dip_direction)
+        rows = field(self.axes, (4, 9))
         size = 2 if rows.shape[-1] == 4 else 3
-        axes = np.tile(np.eye(3), (*rows.shape[:-1], 1, 1))
-        axes[..., :size, :size] = rows.reshape(*rows.shape[:-1], size, size).swapaxes(-1, -2)
-        axes = check_axes(axes)
-        # Left-handed axes turn every tensor of even order as their negatives do.
-        rotation: Floats = axes * np.sign(np.linalg.det(axes))[..., None, None]
-        return rotation
+        return axes_from_keys(angle, rows.reshape(*rows.shape[:-1], size, size), dip, dip_direction)
 
 
 class Material(ElasticMaterial):

@@ -1,6 +1,12 @@
 """Stiffness, material axes and Kelvin notation."""
 
-from pyorch._elasticity.axes import axes_from_angle, axes_from_dip, check_axes
+from pyorch._elasticity.axes import (
+    axes_from_angle,
+    axes_from_dip,
+    axes_from_keys,
+    check_axes,
+    check_one_orientation,
+)
 from pyorch._elasticity.kelvin import from_kelvin, kelvin_rotation, to_kelvin
 from pyorch._elasticity.stiffness import Stiffness, orthotropic_compliance
 
@@ -8,7 +14,9 @@ __all__ = [
     "Stiffness",
     "axes_from_angle",
     "axes_from_dip",
+    "axes_from_keys",
     "check_axes",
+    "check_one_orientation",
     "from_kelvin",
     "kelvin_rotation",
     "orthotropic_compliance",

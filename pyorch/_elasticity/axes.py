@@ -10,6 +10,45 @@ _TYPED_PRECISION = 1e-3
 """Lets through direction cosines that were typed with four digits."""
 
 
+def check_one_orientation(angle: object, axes: object, dip: object, dip_direction: object) -> None:
+    if (dip is None) != (dip_direction is None):
+        raise InputError("dip and dip_direction go together: give both")
+    if sum(way is not None for way in (angle, axes, dip)) > 1:
+        raise InputError("give only one of angle, axes, and dip with dip_direction")
+
+
+def axes_from_keys(
+    angle: ArrayLike | None,
+    axes: ArrayLike | None,
+    dip: ArrayLike | None,
+    dip_direction: ArrayLike | None,
+) -> Floats:
+    """The rotations (..., 3, 3) that a case file's keys mean. There `axes` holds rows."""
+    check_one_orientation(angle, axes, dip, dip_direction)
+    if dip is not None and dip_direction is not None:
+        return axes_from_dip(dip, dip_direction)
+    if axes is not None:
+        return _axes_from_rows(axes)
+    return axes_from_angle(0.0 if angle is None else angle)
+
+
+def _axes_from_rows(axes: ArrayLike) -> Floats:
+    needed = "axes needs three rows of three numbers, the material axes 1, 2 and 3, or two of two"
+    try:
+        rows = np.asarray(axes, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(needed) from None
+    if rows.shape[-2:] not in [(2, 2), (3, 3)]:
+        raise InputError(needed)
+    size = rows.shape[-1]
+    columns = np.tile(np.eye(3), (*rows.shape[:-2], 1, 1))
+    columns[..., :size, :size] = rows.swapaxes(-1, -2)
+    columns = check_axes(columns)
+    # Left-handed axes turn every tensor of even order as their negatives do.
+    rotation: Floats = columns * np.sign(np.linalg.det(columns))[..., None, None]
+    return rotation
+
+
 def axes_from_angle(degrees: ArrayLike) -> Floats:
     """Axes (..., 3, 3) turned anticlockwise about z: axis 1 lies at `degrees` from x."""
     cos, sin = _cos_sin(degrees)

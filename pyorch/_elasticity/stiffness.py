@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyorch._arrays import Floats
-from pyorch._elasticity.axes import axes_from_angle, check_axes
+from pyorch._elasticity.axes import axes_from_angle, axes_from_keys, check_axes
 from pyorch._elasticity.kelvin import MATRIX_WEIGHTS, kelvin_rotation
 from pyorch._errors import InputError
 
@@ -131,10 +131,26 @@ class Stiffness:
         voigt: Floats = (self.kelvin / MATRIX_WEIGHTS)[_SWAP_ORDER]
         return voigt
 
+    def oriented(
+        self,
+        *,
+        angle: float | None = None,
+        axes: ArrayLike | None = None,
+        dip: float | None = None,
+        dip_direction: float | None = None,
+    ) -> Self:
+        """The stiffness in the global frame, oriented as by these keys of a case's [material].
+
+        Give `angle`, or `dip` with `dip_direction`, in degrees; or `axes`, (3, 3) or (2, 2), whose
+        rows are the material axes.
+        """
+        return self.rotated(axes_from_keys(angle, axes, dip, dip_direction))
+
     def rotated(self, axes: ArrayLike) -> Self:
         """The stiffness in the global frame, with the material axes as the columns of `axes`.
 
-        `axes` is (3, 3), or one angle in degrees, anticlockwise about z.
+        `axes` is (3, 3), or one angle in degrees, anticlockwise about z. A case file's `axes`
+        holds rows instead: pass those to `oriented`.
         """
         matrix = axes_from_angle(axes) if np.ndim(axes) == 0 else check_axes(axes)
         if matrix.ndim != 2:

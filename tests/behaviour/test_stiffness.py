@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from split_reference import ORTHOTROPIC, random_axes, triclinic
 
+from pyorch._case.material import ElasticMaterial
 from pyorch._elasticity import (
     Stiffness,
     axes_from_angle,
@@ -94,3 +95,44 @@ def test_typed_axes_are_made_orthogonal():
 def test_bad_constants_are_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+COS, SIN = np.sqrt(3) / 2, 0.5
+SKEW = np.array([[2, 2, 1], [-2, 1, 2], [1, -2, 2]]) / 3
+
+
+@pytest.mark.parametrize(
+    ("keys", "rows"),
+    [
+        ({}, np.eye(3)),
+        ({"angle": 30}, [[COS, SIN, 0], [-SIN, COS, 0], [0, 0, 1]]),
+        ({"axes": [[COS, SIN], [-SIN, COS]]}, [[COS, SIN, 0], [-SIN, COS, 0], [0, 0, 1]]),
+        ({"axes": [[COS, SIN], [SIN, -COS]]}, [[COS, SIN, 0], [SIN, -COS, 0], [0, 0, 1]]),
+        ({"axes": SKEW.tolist()}, SKEW),
+        ({"axes": SKEW[[1, 0, 2]].tolist()}, SKEW[[1, 0, 2]]),
+        ({"dip": 30, "dip_direction": 90}, [[COS, 0, -SIN], [SIN, 0, COS], [0, -1, 0]]),
+    ],
+)
+def test_oriented_means_what_a_case_file_means(keys, rows):
+    stiffness, rows = triclinic(0), np.array(rows)
+    strain = from_kelvin(np.arange(1.0, 7))
+    stress = rows.T @ from_kelvin(stiffness.kelvin @ to_kelvin(rows @ strain @ rows.T)) @ rows
+    material = ElasticMaterial.model_validate({"voigt": stiffness.voigt.tolist(), **keys})
+    for turned in (stiffness.oriented(**keys), stiffness.rotated(material.material_axes())):
+        assert_allclose(turned.kelvin @ to_kelvin(strain), to_kelvin(stress))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"dip": 30}, "give both"),
+        ({"angle": 0, "axes": np.eye(3)}, "only one"),
+        ({"axes": 30}, "three rows"),
+        ({"axes": [[1, 0], [0]]}, "three rows"),
+        ({"axes": [[1, 1], [0, 1]]}, "right angles"),
+        ({"angle": [0, 30]}, "one set of axes"),
+    ],
+)
+def test_oriented_refuses_what_a_case_file_does(keys, message):
+    with pytest.raises(InputError, match=message):
+        ORTHOTROPIC.oriented(**keys)
