@@ -88,13 +88,17 @@ def _bulk_cells(raw: RawMesh, dimension: int) -> tuple[list[CellBlock], Indices,
     return blocks, np.concatenate(file_cells), new_cell
 
 
+def lies_in_xy(points: Floats) -> bool:
+    extent = np.ptp(points, axis=0)
+    return bool((extent[2:] <= _OUT_OF_PLANE * extent.max()).all())
+
+
 def _coordinates(points: Floats, dimension: int) -> Floats:
     if not np.isfinite(points).all():
         raise InputError("a node has a coordinate that is not a finite number.")
     if points.shape[1] < dimension:
         raise InputError(f"the cells are {dimension}D, but the nodes {points.shape[1]}D.")
-    extent = np.ptp(points, axis=0)
-    if (extent[dimension:] > _OUT_OF_PLANE * extent.max()).any():
+    if dimension == 2 and not lies_in_xy(points):
         raise InputError(
             f"the cells are 2D, but z runs from {points[:, 2].min():.6g} to "
             f"{points[:, 2].max():.6g}. Turn a 2D mesh into the x-y plane. If this is the skin "

@@ -1,8 +1,11 @@
 """The mesh as the solver sees it: checked, linear, positively oriented, with no unused node."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
@@ -36,9 +39,29 @@ class Mesh:
     point_data: dict[str, Floats] = field(default_factory=dict)
     cell_data: dict[str, Floats] = field(default_factory=dict)
     file_nodes: Indices | None = None
-    """(nodes,): each node's place in its file, counted from 0. None if there was no file."""
+    """(nodes,): each node's place in its file or array, from 0. None for a generated mesh."""
     file_cells: Indices | None = None
     """(cells,): the same for the cells."""
+
+    @staticmethod
+    def from_arrays(
+        points: ArrayLike,
+        cells: ArrayLike | Mapping[str, ArrayLike] | Sequence[Any],
+        *,
+        node_groups: Mapping[str, ArrayLike] | None = None,
+        cell_groups: Mapping[str, ArrayLike] | None = None,
+        point_data: Mapping[str, ArrayLike] | None = None,
+        cell_data: Mapping[str, ArrayLike] | None = None,
+    ) -> "Mesh":
+        """A checked mesh from copies of `points` (nodes, 2 or 3) and `cells`, numbered from 0.
+
+        `cells` is an array (cells, nodes a cell), or a dict or list of (kind, array) as meshio has.
+        A group is an array of numbers or a mask, and a field has a row for each point or cell.
+        Where the numbering has to change, a warning says so.
+        """
+        from pyorch._mesh.arrays import mesh_from_arrays  # which builds on this module
+
+        return mesh_from_arrays(points, cells, node_groups, cell_groups, point_data, cell_data)
 
     @property
     def dimension(self) -> int:
