@@ -15,7 +15,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pyorch import Stiffness
-from pyorch._behaviour import behaviour_name, library_path, load_behaviour
+from pyorch._behaviour import behaviour_name, library_path, load_behaviour, material_points
 from pyorch._elasticity import axes_from_dip
 
 PAPER = Stiffness.orthotropic(210e9, 70e9, 210e9, 0.52, 0.17, 0.3, 46.63e9, 46.63e9, 80.77e9)
@@ -43,7 +43,9 @@ def loaded_points(options, split, hypothesis, stiffness, varying=False):
     random = np.random.default_rng(0)
     anisotropic, properties = stiffness.behaviour_properties()
     name = behaviour_name(split, anisotropic)
-    points = load_behaviour(options.library, name, hypothesis, "embedded").points(options.points)
+    points = material_points(
+        load_behaviour(options.library, name, hypothesis, "embedded"), options.points
+    )
     if varying:  # a new stiffness at every point, and so a new square root
         properties = {
             name: value * random.uniform(0.99, 1.01, options.points)

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from pyorch._report import write_report
     from pyorch._results import Results, Snapshot, open_results
     from pyorch._results.sweep import SweepResults, open_sweep
+    from pyorch._solve.simulation import Simulation
+    from pyorch._solve.step import Step
     from pyorch._tasks.export import export
     from pyorch._tasks.point import PointResults, run_point
     from pyorch._tasks.run import run
@@ -30,8 +32,10 @@ __all__ = [
     "PyorchError",
     "Results",
     "RunError",
+    "Simulation",
     "Snapshot",
     "SplitResult",
+    "Step",
     "Stiffness",
     "SweepResults",
     "crack_path",
@@ -59,6 +63,8 @@ _NAMES_BY_MODULE = {
     "_report": ("write_report",),
     "_results": ("Results", "Snapshot", "open_results"),
     "_results.sweep": ("SweepResults", "open_sweep"),
+    "_solve.simulation": ("Simulation",),
+    "_solve.step": ("Step",),
     "_tasks.run": ("run",),
     "_behaviour.split": ("SplitResult", "split"),
     "_tasks.sweep": ("run_sweep",),

@@ -15,3 +15,15 @@ class RunError(PyorchError, RuntimeError):
 
 class ConvergenceError(RunError):
     """An iteration did not converge; a smaller load step may."""
+
+
+class StepTooLongError(RunError):
+    """A behaviour asks for a time step of at most `factor` times the one that it was given."""
+
+    def __init__(self, factor: float) -> None:
+        super().__init__("a behaviour asks for a shorter time step")
+        self.factor = factor
+
+
+class CollapseError(RunError):
+    """The body cannot carry the applied forces."""

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pytest
+from law_support import build_laws
 
 pytest_plugins = ["tfel_support"]
 
@@ -28,3 +29,9 @@ def no_picture(monkeypatch):
 def working_gmsh():
     if subprocess.run([sys.executable, "-c", "import gmsh"], capture_output=True).returncode:
         pytest.skip("gmsh cannot load here")
+
+
+@pytest.fixture(scope="session")
+def laws(tmp_path_factory):
+    """A library of laws with a memory."""
+    return build_laws(tmp_path_factory.mktemp("laws") / "liblaws.so")

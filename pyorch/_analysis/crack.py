@@ -13,8 +13,8 @@ from pyorch._analysis.topology import cell_edges, find_boundary, snap_to_edges
 from pyorch._arrays import Floats, Mask
 from pyorch._errors import InputError
 from pyorch._mesh.mesh import Mesh
+from pyorch._physics.crack_laws import CrackLaw
 from pyorch._results import Results
-from pyorch._results.records import ONSET_DAMAGE
 
 KINK_LENGTHS = 10
 """The kink angle is taken over this many ℓ: the default outer radius of G-theta's ring."""
@@ -164,7 +164,7 @@ class CrackTracer:
         return paths
 
     def _newly_broken(self, damage: Floats) -> Mask:
-        return (damage > ONSET_DAMAGE) & (self._initial_damage <= BAND_DAMAGE)
+        return (damage > CrackLaw.onset_damage) & (self._initial_damage <= BAND_DAMAGE)
 
     def _describe(
         self,

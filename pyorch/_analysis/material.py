@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour import load_behaviour
-from pyorch._behaviour.interface import Hypothesis, MaterialPoints
+from pyorch._behaviour import load_behaviour, material_points
+from pyorch._behaviour.interface import Hypothesis
+from pyorch._behaviour.points import Points
 from pyorch._case.model import Model, Region
 from pyorch._elasticity import kelvin_rotation
 from pyorch._fem.elements import quadrature
@@ -53,11 +54,10 @@ def material_state(model: Model, cells: Indices, strain: Floats, damage: Floats)
 def _in_material_frame(
     model: Model, region: Region, rows: Indices, strain: Floats, damage: Floats
 ) -> Floats:
-    def integrate(hypothesis: Hypothesis, damage: Floats | float) -> MaterialPoints:
+    def integrate(hypothesis: Hypothesis, damage: Floats | float) -> Points:
         behaviour = load_behaviour(model.library, region.behaviour, hypothesis, "embedded")
-        points = behaviour.points(len(rows))
-        own = {k: v[rows] if isinstance(v, np.ndarray) else v for k, v in region.properties.items()}
-        points.set_properties({**own, "Damage": damage})
+        points = material_points(behaviour, len(rows))
+        points.set_properties({**region.part(rows).properties, "Damage": damage})
         points.strain[:] = strain[:, : points.strain.shape[1]]
         points.integrate()
         return points

@@ -2,5 +2,13 @@
 
 from pyorch._behaviour.behaviour import Behaviour, default_driver, load_behaviour
 from pyorch._behaviour.bundled import behaviour_name, library_path
+from pyorch._behaviour.drivers import material_points
 
-__all__ = ["Behaviour", "behaviour_name", "default_driver", "library_path", "load_behaviour"]
+__all__ = [
+    "Behaviour",
+    "behaviour_name",
+    "default_driver",
+    "library_path",
+    "load_behaviour",
+    "material_points",
+]

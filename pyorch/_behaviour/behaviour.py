@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import get_args
 
-from pyorch._behaviour.interface import Driver, Hypothesis, MaterialPoints
+from pyorch._behaviour.interface import Driver, Hypothesis
 from pyorch._behaviour.library import Library, Symbols
 from pyorch._behaviour.variables import host_supplied_properties, variable_sizes
 from pyorch._errors import InputError
@@ -16,7 +16,7 @@ from pyorch._text import choose
 class Behaviour:
     """One behaviour under one hypothesis. Variables are in the library's order."""
 
-    library: Path
+    library: Library
     name: str
     hypothesis: Hypothesis
     driver: Driver
@@ -36,16 +36,6 @@ class Behaviour:
     def size(self) -> int:
         """The number of components of strain and stress."""
         return 6 if self.hypothesis == "Tridimensional" else 4
-
-    def points(self, count: int) -> MaterialPoints:
-        """`count` unstrained points, whose material properties are yet to be set."""
-        if self.driver == "mgis":
-            from pyorch._behaviour.mgis_driver import MgisPoints
-
-            return MgisPoints(self, count)
-        from pyorch._behaviour.embedded_driver import EmbeddedPoints
-
-        return EmbeddedPoints(self, count)
 
 
 def default_driver() -> Driver:
@@ -78,7 +68,7 @@ def load_behaviour(
     blocks = symbols.names("TangentOperatorBlocks")
     version = opened.text(f"{name}_tfel_version")
     return Behaviour(
-        library=opened.path,
+        library=opened,
         name=name,
         hypothesis=hypothesis,
         driver=driver or default_driver(),

@@ -7,18 +7,16 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._behaviour import _loop
 from pyorch._behaviour.behaviour import Behaviour
-from pyorch._behaviour.library import Library
-from pyorch._behaviour.points import Points, Request
+from pyorch._behaviour.points import Outcome, Points, Request
 
 
 class EmbeddedPoints(Points):
     def __init__(self, behaviour: Behaviour, count: int) -> None:
         super().__init__(behaviour, count)
-        library = Library(behaviour.library)
-        self._function = library.address(f"{behaviour.name}_{behaviour.hypothesis}")
+        self._function = behaviour.library.address(f"{behaviour.name}_{behaviour.hypothesis}")
         self._states = _loop.States(*self._start), _loop.States(*self._end)
 
-    def _call(self, request: Request) -> tuple[int, str] | None:
+    def _call(self, request: Request) -> Outcome:
         external = self._behaviour.external_state_variables
         return _loop.integrate(
             self._function,

@@ -1,30 +1,43 @@
 """A shared library made by MFront, read through the symbols that describe its behaviours."""
 
+import atexit
 import ctypes
+import hashlib
+import os
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
+from pyorch._behaviour.bundled import library_path
 from pyorch._errors import InputError
+from pyorch._text import read_bytes
+
+_COPY_PREFIX = ".pyorch-library-"
+_open_builds: dict[str, tuple[Path, ctypes.CDLL]] = {}
 
 
 class Library:
-    """An open library. It stays loaded for the life of the process."""
+    """The build that the file holds now. Each build stays loaded for the life of the process.
+
+    The system keeps one build for each path, and crashes if a loaded file is written over. So it
+    is given `image`, a private copy that never changes.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
         if not self.path.is_file():
             raise InputError(f"there is no library file {path}; {_libraries_near(self.path)}")
-        try:
-            self._handle = ctypes.CDLL(str(self.path))
-        except OSError as error:
-            advice = "; add TFEL's lib folder to LD_LIBRARY_PATH" if "libTFEL" in str(error) else ""
-            raise InputError(f"{path} cannot be loaded as a library: {error}{advice}") from None
+        content = read_bytes(self.path)
+        self.digest = hashlib.sha256(content).hexdigest()
+        if self.digest not in _open_builds:
+            _open_builds[self.digest] = _load(self.path, content)
+        self.image, self._handle = _open_builds[self.digest]
 
     def entry_points(self) -> dict[str, str]:
         """The interface, in lower case, of everything that MFront has put in the library."""
         # The loader cannot list symbols, but their names stand in the file and it can confirm them.
-        pieces = self.path.read_bytes().split(b"_mfront_interface\0")[:-1]
+        pieces = self.image.read_bytes().split(b"_mfront_interface\0")[:-1]
         names = {piece.rpartition(b"\0")[2].decode("latin-1") for piece in pieces}
         names |= {name.removeprefix("_") for name in names}  # as macOS spells them
         return {
@@ -78,6 +91,29 @@ class Symbols:
     def _find(self, key: str) -> str:
         symbols = (prefix + key for prefix in self._prefixes)
         return next((symbol for symbol in symbols if self._library.address(symbol)), "")
+
+
+def _load(path: Path, content: bytes) -> tuple[Path, ctypes.CDLL]:
+    if path == library_path().resolve():  # pip replaces files, and never writes into them
+        return path, ctypes.CDLL(str(path))
+    faults = []
+    # Beside the original it finds what it needs through $ORIGIN, and /tmp may forbid programs.
+    for folder in (None, path.parent):
+        try:
+            image = _private_copy(content, folder, path.suffix)
+            return image, ctypes.CDLL(str(image))
+        except OSError as error:
+            faults.append(re.sub(rf"\S*{_COPY_PREFIX}\S*: ", "", str(error)))
+    advice = "; add TFEL's lib folder to LD_LIBRARY_PATH" if "libTFEL" in faults[0] else ""
+    raise InputError(f"{path} cannot be loaded as a library: {faults[0]}{advice}")
+
+
+def _private_copy(content: bytes, folder: Path | None, suffix: str) -> Path:
+    handle, name = tempfile.mkstemp(suffix, _COPY_PREFIX, folder)
+    atexit.register(Path(name).unlink, missing_ok=True)
+    with os.fdopen(handle, "wb") as file:
+        file.write(content)
+    return Path(name)
 
 
 def _libraries_near(path: Path) -> str:

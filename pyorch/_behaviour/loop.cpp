@@ -27,6 +27,8 @@ using Failure = std::optional<std::pair<std::size_t, std::string>>;
 
 constexpr std::size_t fewestPointsToShare = 2048;
 constexpr std::size_t pointsInChunk = 512;
+constexpr double harmlessFactor = 0.99;    // as in the code that mfront generates
+constexpr double unspecifiedFactor = 0.5;  // for a behaviour that only calls its result unreliable
 
 struct States {
   Table strain, stress, variables;
@@ -85,16 +87,19 @@ class Cursor {
   double massDensity_ = 0;
 };
 
-Failure integrate(std::uintptr_t function, double request, double timeStep, const States& start,
-                  const States& end, const Inputs& properties, const Inputs& startExternal,
-                  const Inputs& endExternal, const Table& tangent) {
+// Also returns the least share of the time step that a point asked for.
+std::pair<double, Failure> integrate(std::uintptr_t function, double request, double timeStep,
+                                     const States& start, const States& end,
+                                     const Inputs& properties, const Inputs& startExternal,
+                                     const Inputs& endExternal, const Table& tangent) {
   const auto behaviour = reinterpret_cast<generic_interface::Behaviour>(function);
   const std::size_t count = tangent.shape(0), tangentSize = tangent.shape(1);
   double* const tangents = tangent.data();
   Failure failure;
-  if (count == 0) return failure;
+  double leastFactor = 1;
+  if (count == 0) return {leastFactor, failure};
   nb::gil_scoped_release release;
-#pragma omp parallel if (count >= fewestPointsToShare)
+#pragma omp parallel if (count >= fewestPointsToShare) reduction(min : leastFactor)
   {
     InputRow propertyRow(properties);
     Cursor startCursor(start, startExternal), endCursor(end, endExternal);
@@ -113,14 +118,20 @@ Failure integrate(std::uintptr_t function, double request, double timeStep, cons
       data.tangent = request == 0 ? requestOnly : tangents + tangentSize * point;
       data.tangent[0] = request;
       timeStepFactor = 1;
-      failed = behaviour(&data) < 0;
+      const int status = behaviour(&data);
+      if (timeStepFactor < harmlessFactor) {
+        leastFactor = std::min(leastFactor, timeStepFactor);
+      } else if (status == 0) {
+        leastFactor = std::min(leastFactor, unspecifiedFactor);
+      }
+      failed = status < 0;
       if (failed) {
 #pragma omp critical
         if (!failure || point < failure->first) failure.emplace(point, message);
       }
     }
   }
-  return failure;
+  return {leastFactor, failure};
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._behaviour.embedded_driver import EmbeddedPoints
-from pyorch._behaviour.points import Request, States
+from pyorch._behaviour.points import Outcome, Request, States
 
 
 class MgisPoints(EmbeddedPoints):
@@ -19,7 +19,7 @@ class MgisPoints(EmbeddedPoints):
         behaviour = self._behaviour
         hypothesis = getattr(mgis.Hypothesis, behaviour.hypothesis)
         # The manager refers to the loaded behaviour without keeping it alive.
-        self._loaded = mgis.load(str(behaviour.library), behaviour.name, hypothesis)
+        self._loaded = mgis.load(str(behaviour.library.image), behaviour.name, hypothesis)
         self._manager = mgis.MaterialDataManager(self._loaded, self._count)
         self._manager.allocateArrayOfTangentOperatorBlocks()
         start, end, blocks = super()._allocate()
@@ -52,16 +52,18 @@ class MgisPoints(EmbeddedPoints):
         owner = SimpleNamespace(__array_interface__=layout, keeps=(self._manager, self._loaded))
         return np.asarray(owner).reshape(like.shape)
 
-    def _call(self, request: Request) -> tuple[int, str] | None:
+    def _call(self, request: Request) -> Outcome:
         manager = self._manager
         for state, external in (manager.s0, self._start_external), (manager.s1, self._end_external):
             _hand_over(mgis.setMaterialProperty, state, self._properties)
             _hand_over(mgis.setExternalStateVariable, state, external)
         kind = getattr(mgis.IntegrationType, request.name)
-        if mgis.integrate(manager, kind, self.time_step, 0, self._count) >= 0:
-            return None
-        # MGIS's Python module gives neither the point nor the message, so ask the behaviour again.
-        return super()._call(request) or (0, "MGIS reported a failure")
+        status = mgis.integrate(manager, kind, self.time_step, 0, self._count)
+        if status > 0:
+            return 1.0, None
+        # MGIS's Python module gives no point, message or factor, so ask the behaviour again.
+        factor, failure = super()._call(request)
+        return factor, failure or ((0, "MGIS reported a failure") if status < 0 else None)
 
 
 def _hand_over(setter: Callable[..., None], state: Any, values: Mapping[str, Floats]) -> None:

@@ -1,4 +1,9 @@
-"""What the two drivers share: the states, their variables by name, and the checks on them."""
+"""A behaviour, integrated at many points at once: what the two drivers share.
+
+Tensors are Kelvin vectors in MFront's order (xx yy zz xy xz yz; the first four in 2D), in the
+material frame. Below, n counts the points and s the components. In plane stress the zz strain is
+passed over: the behaviour reports it as the state variable AxialStrain.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
@@ -13,6 +18,9 @@ from pyorch._errors import ConvergenceError, InputError, RunError
 from pyorch._text import choose
 
 ROOM_TEMPERATURE = 293.15
+
+Outcome = tuple[float, tuple[int, str] | None]
+"""The least step factor that a point asked for, and the first point to fail, with its message."""
 
 
 class Request(IntEnum):
@@ -39,10 +47,16 @@ class States(NamedTuple):
 
 
 class Points(ABC):
-    """The part of `MaterialPoints` that does not depend on who calls the behaviour."""
+    """The state of n points at the end of a step, which `integrate` overwrites in place.
+
+    The caller writes the total `strain` (n, s) and the `time_step`. The behaviour gives `stress`
+    (n, s), `tangent` (n, s, s), `stored_energy` (n,) and `dissipated_energy` (n,).
+    """
 
     def __init__(self, behaviour: Behaviour, count: int) -> None:
         self.time_step = 1.0
+        self.step_factor = 1.0
+        """Below 1 if the last integration asked for a time step of that share of this one."""
         self._behaviour = behaviour
         self._count = count
         self._start, self._end, self._blocks = self._allocate()
@@ -56,17 +70,23 @@ class Points(ABC):
         self._start_external = dict(self._end_external)
 
     def set_properties(self, values: Mapping[str, float | Floats]) -> None:
+        """Set material properties by name, each one number or (n,). Others keep their value."""
         for name, value in values.items():
             name = self._choose(name, self._behaviour.material_properties, "material property")
             self._properties[name] = self._rows(name, value, 1)
 
     def set_external_state(self, values: Mapping[str, float | Floats]) -> None:
+        """Set external state variables at the end of the step. Temperature starts at 293.15.
+
+        A `commit` before the first step makes them the initial values.
+        """
         sizes = self._behaviour.external_state_variables
         for name, value in values.items():
             name = self._choose(name, sizes, "external state variable")
             self._end_external[name] = self._rows(name, value, sizes[name])
 
     def state_variable(self, name: str) -> Floats:
+        """A view of an internal state variable at the end of the step, (n,) or (n, s)."""
         sizes = self._behaviour.state_variables
         name = self._choose(name, sizes, "state variable")
         first = sum(list(sizes.values())[: list(sizes).index(name)])
@@ -74,6 +94,7 @@ class Points(ABC):
         return self._end.variables[:, columns]
 
     def integrate(self, tangent: bool = True) -> None:
+        """Integrate from the last committed state to `strain`, or raise RunError."""
         self.answer(
             Request.INTEGRATION_CONSISTENT_TANGENT_OPERATOR
             if tangent
@@ -88,7 +109,8 @@ class Points(ABC):
             behaviour.external_state_variables, self._end_external, "external state variables"
         )
         self._start_external = self._end_external | self._start_external
-        if failure := self._call(request):
+        self.step_factor, failure = self._call(request)
+        if failure:
             point, message = failure
             where = behaviour.name + (f" at point {point}" if self._count > 1 else "")
             if message:
@@ -96,9 +118,22 @@ class Points(ABC):
             raise ConvergenceError(f"{where}: the integration failed; a smaller step may succeed")
 
     def commit(self) -> None:
+        """Make the end of the step the start of the next."""
         self._start_external = dict(self._end_external)
         for start, end in zip(self._start, self._end, strict=True):
             np.copyto(start, end)
+
+    def memory(self) -> Floats:
+        """(n, m): a copy of all that the last commit kept."""
+        return np.column_stack(self._start)
+
+    def recall(self, memory: Floats) -> None:
+        """Go back to the commit that gave `memory`."""
+        columns = iter(memory.T)
+        for array in self._end:
+            for column in np.atleast_2d(array.T):
+                column[:] = next(columns)
+        self.commit()
 
     def _allocate(self) -> tuple[States, States, Floats]:
         """The states at the start and the end of the step, and the tangent blocks, all zero."""
@@ -109,8 +144,8 @@ class Points(ABC):
         return start, end, np.zeros((count, behaviour.tangent_size))
 
     @abstractmethod
-    def _call(self, request: Request) -> tuple[int, str] | None:
-        """Call the behaviour at every point. Return the first that fails, with its message."""
+    def _call(self, request: Request) -> Outcome:
+        """Call the behaviour at every point."""
 
     def _choose(self, name: str, known: Collection[str], what: str) -> str:
         if name in known:

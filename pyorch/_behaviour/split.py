@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyorch._arrays import Floats
-from pyorch._behaviour import behaviour_name, library_path, load_behaviour
+from pyorch._behaviour import behaviour_name, library_path, load_behaviour, material_points
 from pyorch._elasticity import Stiffness, from_kelvin, to_kelvin
 from pyorch._errors import InputError, RunError
 
@@ -64,7 +64,7 @@ def split(
     anisotropic, constants = stiffness.behaviour_properties()
     name = behaviour_name(split, anisotropic)
     behaviour = load_behaviour(library_path(), name, "Tridimensional", "embedded")
-    points = behaviour.points(int(np.prod(shape)))
+    points = material_points(behaviour, int(np.prod(shape)))
     points.strain.reshape(*shape, 6)[...] = kelvin
     points.set_properties(constants)
 

@@ -10,7 +10,7 @@ from pyorch._behaviour import library_path
 from pyorch._behaviour.interface import Hypothesis
 from pyorch._case.boundary import Constraints, constrain, external_forces, fix_damage
 from pyorch._case.cracks import initial_damage
-from pyorch._case.force import reported_force
+from pyorch._case.force import is_resultant, reported_force
 from pyorch._case.model import Model, SolverSettings
 from pyorch._case.regions import assign_cells, build_region, toughness_of
 from pyorch._case.schema import Case, material_key
@@ -57,7 +57,8 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     # An initial crack never heals, also where it reaches a boundary that is kept intact.
     fixed_damage = np.maximum(fixed_damage, cracks[damage_nodes])
 
-    loads = case.loading.loads()
+    with blame("loading.steps"):
+        times, loads = case.loading.path()
     warnings = list(_doubts_about_units(case, lookup, constraints, loads))
     if not (constraints.displacement.terms or force.terms):
         warnings.append('nothing depends on the load: set a displacement or a force to "load"')
@@ -85,8 +86,10 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
         external_force=force,
         force_weights=force_weights,
         force_offset=force_offset,
+        has_resultant=is_resultant(force_weights.reshape(mesh.points.shape), axisymmetric),
         reaction_dofs=constraints.reaction_dofs,
         loads=loads,
+        times=times,
         solver=SolverSettings(**case.solver.model_dump()),
         saved_steps=case.output.saved_steps(loads),
         warnings=tuple(warnings),

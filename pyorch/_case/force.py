@@ -7,6 +7,8 @@ from pyorch._case.model import Schedule, Term
 
 _BALANCED = 1e-3
 """Forces whose resultant is less than this share of their total size count as balanced."""
+_PARALLEL = 0.9
+"""The share of a pattern that must lie along one line: a pressure on an arc of 60° passes."""
 
 
 def reported_force(
@@ -39,6 +41,17 @@ def reported_force(
             scale = _resultant(applied.reshape(-1, dimension)) / float(free @ free)
             return _with_share(scale * free, other)
     return _with_share(weights, force)
+
+
+def is_resultant(weights: Floats, axisymmetric: bool) -> bool:
+    """Whether the weights (nodes, dimension) add up forces along one line.
+
+    A pressure in a borehole pushes every way, and so does a radial force around an axis.
+    """
+    sizes = np.linalg.norm(weights, axis=1, keepdims=True)
+    directions = weights.T @ (weights / np.where(sizes > 0, sizes, 1))
+    along = directions[1, 1] if axisymmetric else np.linalg.eigvalsh(directions)[-1]
+    return bool(along > _PARALLEL * sizes.sum())
 
 
 def _with_share(weights: Floats, force: Schedule) -> tuple[Floats, Schedule]:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import accumulate
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from pyorch._arrays import Floats
-from pyorch._case.tables import Count, Number, Table, as_list, as_number
+from pyorch._case.tables import Count, Number, Positive, Table, as_list, as_number
 from pyorch._errors import InputError
 
 MAX_STEPS = 1_000_000
@@ -18,11 +19,15 @@ _STEP_ROUNDING = Fraction(1, 10**6)
 
 
 class Segment(Table):
-    """Steps from the load reached so far to `to`: of size `by`, or `count` equal ones."""
+    """Steps from the load reached so far to `to`: of size `by`, or `count` equal ones.
 
-    to: Number
+    They take `duration`, by default the size of the change of load. A hold changes no load.
+    """
+
+    to: Number | None = None
     by: Number | None = None
     count: Count | None = None
+    duration: Positive | None = None
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -30,24 +35,32 @@ class Segment(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.to is None and self.duration is None:
+            raise ValueError("give to, the load to reach; or for a hold, its duration")
         if (self.by is None) == (self.count is None):
             raise ValueError("give either by, the size of a step, or count, the number of steps")
         if self.by == 0:
             raise ValueError("by = 0 is a step of zero: give the size of a step")
         return self
 
+    def end(self, start: float) -> float:
+        return start if self.to is None else self.to
+
     def division(self, start: float) -> tuple[Fraction, int]:
-        """The signed step and the number of steps, of which the last may be shorter."""
-        span = _as_typed(self.to) - _as_typed(start)
-        if span == 0:
-            raise InputError(f"the load is {start:g} already, so to = {start:g} is a step of zero")
+        """The share of the segment that a step takes, and their number. The last may be shorter."""
+        span = _as_typed(self.end(start)) - _as_typed(start)
+        if span == 0 and (self.duration is None or self.count is None):
+            raise InputError(
+                f"the load is {start:g} already, so to = {start:g} is a step of zero. To hold the "
+                "load, give duration and count"
+            )
         if self.by is None:
             assert self.count is not None
-            return span / self.count, self.count
+            return Fraction(1, self.count), self.count
         if self.by < 0 < span:
             raise InputError(f"the load rises from {start:g} to {self.to:g}, but by is negative")
-        size = abs(_as_typed(self.by))
-        return (size if span > 0 else -size), max(1, math.ceil(abs(span) / size - _STEP_ROUNDING))
+        share = abs(_as_typed(self.by) / span)
+        return share, max(1, math.ceil(1 / share - _STEP_ROUNDING))
 
 
 def _as_typed(number: float) -> Fraction:
@@ -69,17 +82,31 @@ class Loading(Table):
         return self
 
     def _with_starts(self) -> list[tuple[float, Segment]]:
-        starts = [0.0, *(segment.to for segment in self.steps[:-1])]
+        starts = accumulate(self.steps[:-1], lambda load, segment: segment.end(load), initial=0.0)
         return list(zip(starts, self.steps, strict=True))
+
+    def path(self) -> tuple[Floats, Floats]:
+        """The time and the load at the end of each step, both (steps,)."""
+        points: list[tuple[float, float]] = []
+        clock = Fraction(0)
+        for start, segment in self._with_starts():
+            origin, (share, count) = _as_typed(start), segment.division(start)
+            span = _as_typed(segment.end(start)) - origin
+            duration = abs(span) if segment.duration is None else _as_typed(segment.duration)
+            for done in (*(index * share for index in range(1, count)), Fraction(1)):
+                points.append((float(clock + done * duration), float(origin + done * span)))
+            clock += duration
+        times, loads = np.array(points).T.copy()
+        if (np.diff(times, prepend=0) <= 0).any():
+            raise InputError(
+                f"some steps are too short to count beside a time of {times[-1]:g}: give their "
+                "part of the path a longer duration"
+            )
+        return times, loads
 
     def loads(self) -> Floats:
         """(steps,): the load at the end of each step."""
-        loads: list[float] = []
-        for start, segment in self._with_starts():
-            origin, (step, count) = _as_typed(start), segment.division(start)
-            loads.extend(float(origin + index * step) for index in range(1, count))
-            loads.append(segment.to)
-        return np.array(loads)
+        return self.path()[1]
 
 
 class Output(Table):

@@ -1,6 +1,6 @@
 """A case resolved on its mesh: only arrays and numbers, checked and ready to solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -50,6 +50,17 @@ class Region:
     behaviour: str
     properties: dict[str, float | Floats]
     axes: Floats
+    has_memory: bool = False
+    """Whether the past may act on the stress, as it may in any law that is not ours."""
+
+    def part(self, rows: Indices) -> "Region":
+        """The region of the cells at these places in `cells`."""
+        properties = {
+            name: value[rows] if isinstance(value, np.ndarray) else value
+            for name, value in self.properties.items()
+        }
+        axes = self.axes[rows] if self.axes.ndim == 3 else self.axes
+        return replace(self, cells=self.cells[rows], properties=properties, axes=axes)
 
 
 @dataclass(frozen=True)
@@ -101,11 +112,15 @@ class Model:
     """(dofs,): the reported force is `force_weights @ internal_force`, less `force_offset`."""
     force_offset: Schedule
     """(1,): the share of that sum which other loads on the same nodes cause."""
+    has_resultant: bool
+    """Whether that is a force along one line, whose peak means something."""
     reaction_dofs: dict[str, Indices]
     """For each reaction column of the history, the dofs that it sums."""
 
     loads: Floats
     """(steps,): the load at the end of each step, starting from zero load."""
+    times: Floats
+    """(steps,): the time there, rising from zero."""
     solver: SolverSettings
     saved_steps: frozenset[int] = frozenset()
     """The steps, counted from 1, whose fields the case asks for."""

@@ -72,7 +72,8 @@ def build_region(
         anisotropic, elastic = _elastic_properties(material, field, axes if leaves_plane else None)
         properties |= elastic
     name = material.behaviour or behaviour_name(case.model.split, anisotropic)
-    if material.behaviour is not None or case.model.library is not None:
+    foreign = material.behaviour is not None or case.model.library is not None
+    if foreign:
         behaviour = load_behaviour(library, name, hypothesis, case.solver.driver)
         if "Damage" not in behaviour.material_properties or (
             "CrackDrivingEnergy" not in behaviour.state_variables
@@ -88,7 +89,7 @@ def build_region(
         needed = [key for key in behaviour.material_properties if key != "Damage"]
         name, properties = behaviour.name, _own_properties(material, field, needed, properties)
     label = material.on.group[0] if material.on and material.on.group else material_key(case, index)
-    return Region(str(label), cells, name, properties, np.eye(3) if leaves_plane else axes)
+    return Region(str(label), cells, name, properties, np.eye(3) if leaves_plane else axes, foreign)
 
 
 def _elastic_properties(

@@ -51,12 +51,22 @@ def command(
 
 
 def _outcome(summary: dict[str, Any]) -> str:
-    onset = "none: no new crack has formed"
-    if summary["onset_step"] is not None:
-        onset = f"at load {summary['onset_load']:.6g} (step {summary['onset_step']})"
-    return (
+    from pyorch._results.peak import describe_peak
+
+    lines = [
         f"Completed   {summary['steps']} steps on {summary['cells']} cells, with "
-        f"{summary['iterations']} iterations in {summary['seconds']:.1f} s\n"
-        f"Peak force  {summary['peak_force']:.6g} at load {summary['peak_load']:.6g}\n"
-        f"Onset       {onset}"
-    )
+        f"{summary['iterations']} iterations in {summary['seconds']:.1f} s"
+    ]
+    if summary["limit_load"] is not None:
+        lines.append(f"Limit load  {summary['limit_load']:.4g}, where the run ends")
+    if peak := describe_peak(summary):
+        name, remark = peak
+        figures = f"{summary['peak_force']:.6g} at load {summary['peak_load']:.6g}"
+        lines.append(f"{name + ' ':<11} {figures}" + (f" ({remark})" if remark else ""))
+    if summary["onset_step"] is not None:
+        lines.append(
+            f"Onset       at load {summary['onset_load']:.6g} (step {summary['onset_step']})"
+        )
+    elif summary["limit_load"] is None:
+        lines.append("Onset       none: no new crack has formed")
+    return "\n".join(lines)

@@ -37,9 +37,9 @@ class SolidBlock {
     });
   }
 
-  void add_forces(In stress, Out force) const {
+  void add_forces(In stress, Out force, Out sizes) const {
     run(node_count_, [&](auto solid, Range owned) {
-      solid.add_forces(cells_, owned, stress.data(), force.data());
+      solid.add_forces(cells_, owned, stress.data(), force.data(), sizes.data());
     });
   }
 
@@ -119,7 +119,7 @@ NB_MODULE(_assembly, m) {
       .def(nb::init<Size, Indices, Indices, In, In, In, std::optional<In>>(), "node_count"_a,
            "nodes"_a, "slots"_a, "gradients"_a, "weights"_a, "axes"_a, "hoop"_a.none())
       .def("strains", &SolidBlock::strains, "displacement"_a, out("strain"), unlocked)
-      .def("add_forces", &SolidBlock::add_forces, "stress"_a, out("force"), unlocked)
+      .def("add_forces", &SolidBlock::add_forces, "stress"_a, out("force"), out("sizes"), unlocked)
       .def("update_stiffness", &SolidBlock::update_stiffness, "tangent"_a, "slack"_a, out("blocks"),
            unlocked);
   nb::class_<MassBlock>(m, "MassBlock")

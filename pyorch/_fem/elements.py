@@ -1,12 +1,12 @@
 """Linear Lagrange elements and their quadrature."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._mesh.mesh import CellBlock
+from pyorch._mesh.mesh import CellBlock, Mesh
 
 _SIMPLEX_DIMENSION = {"triangle": 2, "tetra": 3}
 _SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
@@ -81,3 +81,23 @@ def _invert(matrices: Floats) -> tuple[Floats, Floats]:
         adjugates = np.cross(columns[..., [1, 2, 0], :], columns[..., [2, 0, 1], :])
     determinants = (adjugates[..., 0, :] * matrices[..., 0]).sum(axis=-1)
     return determinants, adjugates / determinants[..., None, None]
+
+
+def nodal_stiffness(mesh: Mesh, axisymmetric: bool, moduli: Floats) -> Floats:
+    """∫ E |∇N|² (nodes,), for moduli E (cells,): about the diagonal of the stiffness matrix."""
+    total = np.zeros(mesh.node_count)
+    for block, span in mesh.block_spans():
+        rule = quadrature(mesh.points, block, axisymmetric)
+        local = np.einsum("cq,cqk->ck", rule.weights, (rule.gradients**2).sum(axis=-1))
+        total += np.bincount(block.nodes.ravel(), (moduli[span, None] * local).ravel(), len(total))
+    return total
+
+
+def shortest_edges(mesh: Mesh) -> Floats:
+    """(cells,): the least distance between two nodes of each cell."""
+    sizes = np.full(mesh.cell_count, np.inf)
+    for block, span in mesh.block_spans():
+        for first, second in combinations(block.nodes.T, 2):
+            distances = np.linalg.norm(mesh.points[first] - mesh.points[second], axis=1)
+            np.minimum(sizes[span], distances, out=sizes[span])
+    return sizes

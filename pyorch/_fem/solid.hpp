@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "../_linalg/parallel.hpp"
 
@@ -88,8 +89,10 @@ struct Solid {
     }
   }
 
+  // `sizes` (nodes) sums the sizes of the forces that meet at a node, where `force` cancels them.
   PYORCH_VECTORISED static void add_forces(const SolidCells& cells, Range owned,
-                                           const double* stress, double* __restrict force) {
+                                           const double* stress, double* __restrict force,
+                                           double* __restrict sizes) {
     for (Size cell = 0; cell < cells.count; ++cell) {
       const Index* nodes = cells.nodes + cell * K;
       if (!touches(nodes, owned)) continue;
@@ -115,7 +118,12 @@ struct Solid {
       }
       for (int a = 0; a < K; ++a) {
         if (!owned.holds(nodes[a])) continue;
-        for (int i = 0; i < Dim; ++i) force[Size{nodes[a]} * Dim + i] += local[a][i];
+        double size = 0;
+        for (int i = 0; i < Dim; ++i) {
+          force[Size{nodes[a]} * Dim + i] += local[a][i];
+          size += std::abs(local[a][i]);
+        }
+        sizes[nodes[a]] += size;
       }
     }
   }

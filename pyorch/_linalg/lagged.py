@@ -46,13 +46,15 @@ class LaggedSolver:
         self._patch: _Patch | None = None
         self._extra_work = np.inf
 
-    def solve(self, matrix: Floats, force: Floats, tolerance: float) -> Floats:
-        """x with |force − Kx| ≤ tolerance on the free dofs, or else the best x found."""
+    def solve(
+        self, matrix: Floats, force: Floats, tolerance: float, weights: Floats | float = 1.0
+    ) -> Floats:
+        """x with |weights (force − Kx)| ≤ tolerance on the free dofs, or else the best x found."""
         self._prepare(matrix)
-        solution, converged = self._iterate(matrix, force, tolerance)
+        solution, converged = self._iterate(matrix, force, tolerance, weights)
         if not converged and self._extra_work > self._whole.cost:
             self._renew(matrix)
-            solution, _ = self._iterate(matrix, force, tolerance)
+            solution, _ = self._iterate(matrix, force, tolerance, weights)
         return solution
 
     def _renew(self, matrix: Floats) -> None:
@@ -86,18 +88,20 @@ class LaggedSolver:
             self._extra_work += self._whole.cost * len(self._patch.nodes) / graph.node_count / 2
         return None
 
-    def _iterate(self, matrix: Floats, force: Floats, tolerance: float) -> tuple[Floats, bool]:
+    def _iterate(
+        self, matrix: Floats, force: Floats, tolerance: float, weights: Floats | float
+    ) -> tuple[Floats, bool]:
         whole, patch = self._whole, self._patch
         solution = np.zeros_like(force)
         residual = force
         if patch:
             # From here on the residual stays zero in the patch, so one correction is symmetric.
             residual = self._free_weights * patch.balance(matrix, force, solution)
-        decades = np.log10(max(np.linalg.norm(force) / tolerance, 1))
+        decades = np.log10(max(np.linalg.norm(weights * force) / tolerance, 1))
         expected = 1 + whole.iterations_per_decade * decades
         direction, previous = np.zeros_like(force), np.inf
         for iteration in range(int(3 * expected + whole.cost) + 1):
-            if np.linalg.norm(residual) <= tolerance:
+            if np.linalg.norm(weights * residual) <= tolerance:
                 return solution, True
             self._extra_work += iteration >= expected
             preconditioned = whole.solve(residual)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Mask
 from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError
 from pyorch._fem.scalar import ScalarForms
 from pyorch._linalg import _solvers
 from pyorch._linalg.graph import NodeGraph
+from pyorch._physics.crack_laws import CRACK_LAWS
 
 _MAX_SWEEPS = 1_000_000
 
@@ -15,8 +16,7 @@ _MAX_SWEEPS = 1_000_000
 class DamageProblem:
     """Minimises ∫ (1 − k)(1 − d)² ψ_t + Gc / (4 c_w) (w(d) / ℓ + ℓ ∇d·A∇d), ψ_t a cell mean.
 
-    AT2 has w = d² and c_w = 1/2; AT1 has w = d and c_w = 2/3. The second term, the surface
-    energy, is kept as ½ d·Sd + s·d.
+    The crack law gives w and c_w. The second term, the surface energy, is kept as ½ d·Sd + s·d.
     """
 
     def __init__(self, model: Model, graph: NodeGraph) -> None:
@@ -28,12 +28,10 @@ class DamageProblem:
         self.volumes = self._forms.volumes
         mass, self._resistance = np.zeros(graph.entry_count), np.zeros(mesh.node_count)
         self._forms.add_mass(model.toughness / model.length, mass, self._resistance)
-        if model.crack == "AT2":
-            self._surface = mass + model.length * self._forms.diffusion
-            self._surface_slope = np.zeros(mesh.node_count)
-        else:
-            self._surface = 3 / 4 * model.length * self._forms.diffusion
-            self._surface_slope = 3 / 8 * self._resistance
+        self.law = CRACK_LAWS[model.crack]
+        linear, factor = self.law.linear_cost, 1 / (4 * self.law.normalisation)
+        self._surface = 2 * factor * ((1 - linear) * mass + model.length * self._forms.diffusion)
+        self._surface_slope = factor * linear * self._resistance
 
         self._matrix, self._scale = np.empty(graph.entry_count), np.empty(mesh.node_count)
         self._source = np.empty(mesh.node_count)
@@ -89,6 +87,10 @@ class DamageProblem:
             raise ConvergenceError("the damage problem did not converge")
         return damage
 
+    def linearised(self, free: Mask) -> "FreeDamage":
+        """The problem as it is driven now, for small changes of the `free` nodes."""
+        return FreeDamage(self._graph, self._matrix.copy(), self._scale.copy(), free)
+
     def unloaded_damage(self) -> Floats:
         """The profile that initial cracks have before any load."""
         self.drive(np.zeros_like(self.volumes))
@@ -106,3 +108,26 @@ class DamageProblem:
             self.history = np.maximum(self.history, energy)
         if model.broken_threshold is not None:
             np.copyto(self.lower, self.upper, where=damage >= model.broken_threshold)
+
+
+class FreeDamage:
+    """The damage problem's matrix A, on changes (nodes,) that are zero but at the free nodes."""
+
+    def __init__(self, graph: NodeGraph, matrix: Floats, scale: Floats, free: Mask) -> None:
+        self._graph, self._matrix, self._free = graph, matrix, free
+        self.scale = scale
+        """(nodes,): about the sums of A's rows."""
+        room = np.where(free, np.inf, 0.0)
+        self._quadratic = _solvers.BoundedQuadratic(
+            graph.starts, graph.columns, graph.diagonal, matrix, -room, room, scale
+        )
+
+    def multiply(self, change: Floats) -> Floats:
+        return self._graph.multiply(self._matrix, change)
+
+    def solve(self, source: Floats) -> Floats:
+        """A⁻¹ source, to about three digits."""
+        change = np.zeros_like(source)
+        tolerance = 1e-4 * np.abs(source / self.scale)[self._free].max()
+        self._quadratic.minimise(change, -source, tolerance, _MAX_SWEEPS)
+        return change

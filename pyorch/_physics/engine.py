@@ -1,43 +1,72 @@
 """What every engine answers: given damage and load, the displacement and what follows from it."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from pyorch._arrays import Floats
+
+CellFields = Callable[[], dict[str, Floats]]
+"""Gives cell means by name: `strain` and `stress` as Kelvin vectors (cells, 6)."""
+
+
+class Instant(NamedTuple):
+    """The end of a time step, which starts at the last commit."""
+
+    load: float
+    time_step: float = 1.0
+
+
+class Accuracy(NamedTuple):
+    """How far to balance the forces: until |weights × unbalanced force| ≤ tolerance.
+
+    A `reduction` above zero says that the damage will change again, so that an engine may stop
+    once that norm has fallen to about this fraction of its first value.
+    """
+
+    tolerance: float
+    reduction: float = 0.0
+    weights: Floats | float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The mechanical state. The arrays belong to the caller, and follow the mesh's numbering."""
+    """The mechanical state. The arrays belong to the caller, and follow the model's numbering."""
 
     displacement: Floats
     """(dofs,)"""
     internal_force: Floats
     """(dofs,): ∫ Bᵀσ. Less the external force, it is the reaction or the residual."""
+    meeting_forces: Floats
+    """(nodes,): the sum of the sizes of the forces that the cells put on each node."""
     driving_energy: Floats
     """(cells,): the cell mean of ψ_t."""
     elastic_energy: float
     residual: float
-    """The norm of the unbalanced force on the free dofs."""
+    """The weighted norm of the unbalanced force on the free dofs; zero if it is mere rounding."""
+    step_factor: float = 1.0
+    """Below 1 if a behaviour asks for a time step of that share of this one."""
 
 
 class Engine(Protocol):
-    def solve(
-        self, load: float, damage: Floats, guess: Floats, tolerance: float, reduction: float = 0.0
-    ) -> Response:
-        """Balance the body to a residual of `tolerance` (a force), or raise ConvergenceError.
+    def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
+        """Balance the body, or raise ConvergenceError.
 
-        `damage` (cells,) is 1 − sqrt(cell mean of (1 − d)²). `guess` (dofs,) is a displacement
-        to start from, which an engine may pass over. A `reduction` above zero says that the
-        damage will change again: the engine may stop once the residual has fallen to about that
-        fraction of its first value.
+        `damage` (cells,) is 1 − sqrt(cell mean of the degradation). `guess` (dofs,) is a
+        displacement to start from, which an engine may pass over unless it is balanced already.
         """
 
-    def fields(self) -> dict[str, Floats]:
-        """Cell means of `strain` and `stress` after the last solve: (cells, 6) Kelvin vectors."""
+    def fields(self) -> CellFields:
+        """Those of the last solve. They are worked out on demand; no later solve alters them."""
 
     def commit(self) -> None:
-        """Accept the last solve as the end of a load step."""
+        """Accept the last solve as the end of a time step."""
+
+    def memory(self) -> dict[str, Floats]:
+        """Copies of what the behaviours remember of the last commit, with a row for each point."""
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        """Go back to the commit that gave `memory`."""
 
     def close(self) -> None:
         """Release processes and files."""

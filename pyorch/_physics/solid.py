@@ -1,52 +1,91 @@
 """The small-strain solid: cells, their behaviours, and what they add up to."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour import Behaviour
-from pyorch._behaviour.interface import MaterialPoints
+from pyorch._behaviour import Behaviour, load_behaviour, material_points
+from pyorch._case.model import Model, Region
 from pyorch._elasticity import kelvin_rotation
+from pyorch._errors import ConvergenceError, InputError, RunError
 from pyorch._fem import _assembly
-from pyorch._fem.elements import quadrature
+from pyorch._fem.elements import nodal_stiffness, quadrature
 from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.mesh import CellBlock
+from pyorch._physics.engine import CellFields
 
 _TANGENT_SLACK = 0.02
 _RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain"}
 
 
-def remembered_variables(behaviour: Behaviour) -> list[str]:
-    """The state variables through which the past acts on the stress; none in our behaviours."""
-    return sorted(set(behaviour.state_variables) - _RECOMPUTED)
+def intact_stiffness(model: Model) -> Floats:
+    """(nodes,): about the diagonal of the undamaged stiffness matrix.
+
+    Every behaviour is called once at rest, so that one which refuses its input does so here.
+    """
+    moduli = np.empty(model.mesh.cell_count)
+    for region in model.regions:
+        uniform = not any(np.ndim(value) for value in region.properties.values())
+        points = material_points(_behaviour(model, region), 1 if uniform else len(region.cells))
+        points.set_properties({**region.properties, "Damage": 0.0})
+        for shortening in 10.0 ** -np.arange(7):
+            points.time_step = float(shortening * model.times[0])
+            try:
+                points.integrate()
+                break
+            except ConvergenceError as error:
+                fault = error
+            except RunError as error:
+                raise InputError(f"{region.name}: {error}") from error
+        else:
+            raise InputError(f"{region.name}: even at rest, {fault}")
+        moduli[region.cells] = points.tangent.diagonal(0, 1, 2).max(axis=1)
+    return nodal_stiffness(model.mesh, model.hypothesis == "Axisymmetrical", moduli)
 
 
-@dataclass(frozen=True, eq=False)
-class Material:
-    """A behaviour with its properties, each a number or (cells,), and axes ([cells,] 3, 3)."""
+def refuse_lost_memory(model: Model) -> None:
+    """For a checkpoint without state variables: refuse a behaviour that plainly needs its own."""
+    for region in model.regions:
+        if lost := sorted(set(_behaviour(model, region).state_variables) - _RECOMPUTED):
+            raise InputError(
+                f"cannot resume: this checkpoint does not hold the state of {region.behaviour} "
+                f"({', '.join(lost)}); run the case again from its start, with --overwrite"
+            )
 
-    behaviour: Behaviour
-    properties: dict[str, float | Floats]
-    axes: Floats
 
-    def of(self, cells: Indices) -> "Material":
-        properties = {
-            name: value[cells] if isinstance(value, np.ndarray) else value
-            for name, value in self.properties.items()
-        }
-        axes = self.axes[cells] if self.axes.ndim == 3 else self.axes
-        return Material(self.behaviour, properties, axes)
+def solid_parts(model: Model, graph: NodeGraph) -> Iterator["SolidPart"]:
+    """A part for each kind of cell in each region."""
+    for region in model.regions:
+        behaviour = _behaviour(model, region)
+        for block, span in model.mesh.block_spans():
+            chosen = np.flatnonzero((region.cells >= span.start) & (region.cells < span.stop))
+            if len(chosen):
+                material = region.part(chosen[np.argsort(region.cells[chosen])])
+                own = CellBlock(block.kind, block.nodes[material.cells - span.start])
+                yield SolidPart(model.mesh.points, own, material, behaviour, graph)
+
+
+def _behaviour(model: Model, region: Region) -> Behaviour:
+    return load_behaviour(model.library, region.behaviour, model.hypothesis, model.solver.driver)
 
 
 class SolidPart:
     """Cells of one kind and one behaviour. Their points work in the material frame."""
 
     def __init__(
-        self, points: Floats, block: CellBlock, material: Material, graph: NodeGraph
+        self,
+        points: Floats,
+        block: CellBlock,
+        material: Region,
+        behaviour: Behaviour,
+        graph: NodeGraph,
     ) -> None:
+        first, last = material.cells[[0, -1]]
+        whole = last - first + 1 == len(material.cells)
+        self.cells: Indices | slice = slice(first, last + 1) if whole else material.cells
         dimension = points.shape[1]
-        axisymmetric = material.behaviour.hypothesis == "Axisymmetrical"
+        axisymmetric = behaviour.hypothesis == "Axisymmetrical"
         rule = quadrature(points, block, axisymmetric)
         axes = np.ascontiguousarray(material.axes[..., :dimension, :dimension], dtype=float)
         hoop = None
@@ -64,7 +103,9 @@ class SolidPart:
         self._material = material
         self._weights = rule.weights.ravel()
         self._shares = rule.weights / rule.weights.sum(axis=1, keepdims=True)
-        self._points: MaterialPoints = material.behaviour.points(len(self._weights))
+        self._behaviour = behaviour
+        self.points = material_points(behaviour, len(self._weights))
+        self.has_memory = material.has_memory
         self._damage = np.zeros(len(block.nodes))
         self._has_tangent = False
         self._set_properties(material.properties)
@@ -72,23 +113,21 @@ class SolidPart:
     def _set_properties(self, properties: dict[str, float | Floats]) -> None:
         """Each is a number or (cells,)."""
         q = self._shares.shape[1]
-        self._points.set_properties(
+        self.points.set_properties(
             {
                 name: np.repeat(value, q) if q > 1 and np.ndim(value) else value
                 for name, value in properties.items()
             }
         )
 
-    def integrate(self, displacement: Floats, force: Floats, tangent: bool) -> float:
-        """Add the internal forces to `force`, and return the stored energy."""
-        points = self._points
+    def integrate(self, displacement: Floats, force: Floats, sizes: Floats, tangent: bool) -> float:
+        """Add the internal forces to `force` and their sizes to `sizes`; return the energy."""
+        points = self.points
         self._elements.strains(displacement, points.strain)
         points.integrate(tangent)
         self._has_tangent = tangent
-        self._elements.add_forces(points.stress, force)
-        if self._material.behaviour.computes_stored_energy:
-            return float(self._weights @ points.stored_energy)
-        return float(self._weights @ np.einsum("ns,ns->n", points.stress, points.strain)) / 2
+        self._elements.add_forces(points.stress, force, sizes)
+        return float(self._weights @ points.stored_energy)
 
     def set_damage(self, damage: Floats) -> None:
         self._damage = damage
@@ -101,29 +140,26 @@ class SolidPart:
         that much more exact.
         """
         if not self._has_tangent:
-            self._points.integrate()
+            self.points.integrate()
         slack = _TANGENT_SLACK * (1 - self._damage) ** 2
-        self._elements.update_stiffness(self._points.tangent, slack, matrix)
+        self._elements.update_stiffness(self.points.tangent, slack, matrix)
 
-    def commit(self) -> None:
-        if remembered_variables(self._material.behaviour):
-            self._points.commit()
+    def mean(self, variable: str) -> Floats:
+        """The cell means of a state variable."""
+        return self._cell_means(self.points.state_variable(variable))
 
-    def driving_energy(self) -> Floats:
-        """The cell means of ψ_t."""
-        return self._cell_means(self._points.state_variable("CrackDrivingEnergy"))
-
-    def tensors(self) -> dict[str, Floats]:
+    def fields(self) -> CellFields:
         """The cell means of strain and stress, (cells, 6) in the global frame."""
-        points, behaviour = self._points, self._material.behaviour
-        strain = points.strain.copy()
+        points, behaviour = self.points, self._behaviour
+        tensors = {"strain": points.strain.copy(), "stress": points.stress.copy()}
         if behaviour.hypothesis == "PlaneStress" and "AxialStrain" in behaviour.state_variables:
-            strain[:, 2] = points.state_variable("AxialStrain")
-        rotation = kelvin_rotation(self._material.axes)[..., : strain.shape[1]]
-        return {
-            name: np.einsum("...ij,...j->...i", rotation, self._cell_means(values), optimize=True)
-            for name, values in {"strain": strain, "stress": points.stress}.items()
-        }
+            tensors["strain"][:, 2] = points.state_variable("AxialStrain")
+        return lambda: {name: self._global_means(values) for name, values in tensors.items()}
+
+    def _global_means(self, tensors: Floats) -> Floats:
+        rotation = kelvin_rotation(self._material.axes)[..., : tensors.shape[1]]
+        turned: Floats = (rotation @ self._cell_means(tensors)[..., None])[..., 0]
+        return turned
 
     def _cell_means(self, values: Floats) -> Floats:
         if self._shares.shape[1] == 1:

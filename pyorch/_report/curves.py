@@ -7,24 +7,32 @@ from matplotlib.ticker import MaxNLocator
 
 from pyorch._report.style import BLUE, GREY, RED, SERIES, new_figure
 from pyorch._results import Results
+from pyorch._results.peak import describe_peak
 
 _SIZE = (5.2, 4.0)
 
 
+def curve_column(results: Results) -> str:
+    return "surface_energy" if results.summary.get("peak") == "undefined" else "force"
+
+
 def draw_load_curve(axes: Axes, results: Results) -> None:
-    load, force = results.history["load"], results.history["force"]
+    """The force against the load; or where the force is no resultant, the surface energy."""
+    column = curve_column(results)
+    load, force = results.history["load"], results.history[column]
     axes.plot(load, force, color=BLUE)
     at_onset = results.history["step"] == results.summary.get("onset_step")
     if at_onset.any():
         label = f"onset at load {load[at_onset][0]:.4g}"
         axes.plot(load[at_onset], force[at_onset], "D", color=RED, markersize=4.5, label=label)
-    if len(force):
+    if len(force) and (named := describe_peak(results.summary)):
         peak = np.argmax(np.abs(force))
-        label = f"peak force {force[peak]:.4g}"
+        label = f"{named[0].lower()} {force[peak]:.4g}"
         axes.plot(load[peak], force[peak], "o", color=BLUE, markersize=4.5, label=label)
+    if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="best", frameon=True, edgecolor="#e1e5ea", fontsize=8.5)
     axes.update_datalim([(0, 0)])
-    axes.set(xlabel="load", ylabel="force", title="Load curve")
+    axes.set(xlabel="load", ylabel=column.replace("_", " "), title="Load curve")
     axes.locator_params(axis="x", nbins=6)
     axes.grid()
 

@@ -19,6 +19,7 @@ from pyorch._report.strain import strain_at_onset, strain_figure
 from pyorch._report.style import DAMAGE_COLOURS
 from pyorch._results import Results, layout
 from pyorch._results.files import write_text
+from pyorch._results.peak import describe_peak
 from pyorch._text import read_text
 
 _EARLIER_STEPS = 2
@@ -57,6 +58,7 @@ def write_run_report(results: Results) -> Path:
         "run.html",
         title=results.case.name,
         summary=summary,
+        peak=describe_peak(summary),
         mesh=results.mesh,
         crack=crack,
         rates=rates,

@@ -7,6 +7,7 @@ from PIL import Image
 from pyorch._analysis.crack import CrackTracer
 from pyorch._arrays import Floats
 from pyorch._report.canvas import Canvas
+from pyorch._report.curves import curve_column
 from pyorch._report.files import compact_png, data_uri
 from pyorch._report.page import cell_text
 from pyorch._results import Results
@@ -16,13 +17,14 @@ def slider_frames(
     results: Results, canvas: Canvas, tracer: CrackTracer | None, load_curve: Figure
 ) -> list[dict[str, object]]:
     """For each step: its image, its label, the crack's path, and its place on the load curve."""
-    history = results.history
+    history, column = results.history, curve_column(results)
     to_fraction = load_curve.axes[0].transData + load_curve.transFigure.inverted()
     frames: list[dict[str, object]] = []
     for step in results.saved_steps:
         fields = results.fields(step)
-        force = float(np.interp(step, history["step"], history["force"]))
-        label = f"step {step} · load {cell_text(fields.load)} · force {cell_text(force)}"
+        force = float(np.interp(step, history["step"], history[column]))
+        label = f"step {step} · load {cell_text(fields.load)}"
+        label += f" · {column.replace('_', ' ')} {cell_text(force)}"
         path = ""
         if tracer is not None and (crack := tracer.trace(fields.damage)).length > 0:
             path = svg_path(canvas, crack.points[None])

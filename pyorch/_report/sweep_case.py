@@ -36,7 +36,8 @@ def digest_case(member: Member, size: int) -> CaseDigest:
         results = open_results(member.directory)
         digest.versions = results.summary["versions"]
         digest.case = read_text(member.directory / layout.CASE)
-        digest.curve = results.history["load"], results.history["force"]
+        if results.summary["peak_force"] is not None:
+            digest.curve = results.history["load"], results.history["force"]
         if results.saved_steps:
             canvas = Canvas(results.mesh, size)
             digest.damage = canvas.damage(results.fields(results.saved_steps[-1]).damage)

@@ -1,5 +1,7 @@
 """The fields of the saved steps, as files that ParaView opens."""
 
+import errno
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -51,14 +53,29 @@ def read_fields(directory: Path, dimension: int, step: int, load: float) -> Snap
     )
 
 
-def write_collection(directory: Path, times: Mapping[int, float]) -> None:
-    """List the saved steps, each at its time on ParaView's slider."""
-    entries = "".join(
-        f'    <DataSet timestep="{time!r}" file="{layout.field_file(Path(), step).as_posix()}"/>\n'
-        for step, time in sorted(times.items())
-    )
-    write_text(
-        directory / layout.COLLECTION,
-        '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n'
-        f"  <Collection>\n{entries}  </Collection>\n</VTKFile>\n",
-    )
+class Collection:
+    """fields.pvd, which lists the saved steps, each at its time on ParaView's slider."""
+
+    _HEAD = '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n  <Collection>\n'
+    _TAIL = "  </Collection>\n</VTKFile>\n"
+
+    def __init__(self, directory: Path, times: Mapping[int, float]) -> None:
+        self._path = directory / layout.COLLECTION
+        entries = "".join(self._entry(*pair) for pair in sorted(times.items()))
+        write_text(self._path, self._HEAD + entries + self._TAIL)
+
+    def append(self, step: int, time: float) -> None:
+        """One write over the closing tags, so that a step costs the same however many there are."""
+        text = (self._entry(step, time) + self._TAIL).encode()
+        with self._path.open("r+b", buffering=0) as file:
+            end = file.seek(-len(self._TAIL), os.SEEK_END)
+            if file.write(text) < len(text):
+                file.seek(end)
+                file.write(self._TAIL.encode())
+                file.truncate()
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(self._path))
+
+    @staticmethod
+    def _entry(step: int, time: float) -> str:
+        file = layout.field_file(Path(), step).as_posix()
+        return f'    <DataSet timestep="{time!r}" file="{file}"/>\n'

@@ -32,10 +32,13 @@ def read_history(path: Path) -> History:
         table = np.array([line.split(",") for line in lines[1:]], float).reshape(-1, len(names))
     except ValueError as error:
         raise InputError(f"{path} has been changed or damaged: {error}") from error
-    return {
+    history = {
         name: column.astype(np.int64 if name in _WHOLE_NUMBERS else float)
         for name, column in zip(names, table.T, strict=True)
     }
+    if "time" not in history and "load" in history:  # then no step had a duration of its own
+        history["time"] = np.abs(np.diff(history["load"], prepend=0)).cumsum()
+    return history
 
 
 def _whole_lines(path: Path) -> list[str]:
@@ -46,17 +49,21 @@ class HistoryFile:
     """Appends rows, after the first `kept_steps` that the file has."""
 
     def __init__(self, path: Path, reactions: Sequence[str], kept_steps: int) -> None:
-        kept = _whole_lines(path)[1 : kept_steps + 1] if kept_steps else []
-        header = _line([*_COLUMNS, *reactions])
-        write_text(path, header + "".join(f"{line}\n" for line in kept))
-        self._reactions = reactions
+        # Time comes last, so that no column has left the place that it had without it.
+        self._names = [*_COLUMNS, *reactions, "time"]
+        lines = [_line(self._names)]
+        if kept_steps:
+            history = read_history(path)
+            columns = (history[name][:kept_steps].tolist() for name in self._names)
+            lines += map(_line, zip(*columns, strict=True))
+        write_text(path, "".join(lines))
         self._file = path.open("ab", buffering=0)
 
     def append(self, row: Row) -> None:
-        values = [
-            (int if name in _WHOLE_NUMBERS else float)(getattr(row, name)) for name in _COLUMNS
-        ]
-        line = _line([*values, *(float(row.reactions[name]) for name in self._reactions)]).encode()
+        values = vars(row) | row.reactions
+        line = _line(
+            (int if n in _WHOLE_NUMBERS else float)(values[n]) for n in self._names
+        ).encode()
         end = self._file.tell()
         try:
             while line:

@@ -1,6 +1,5 @@
 """Deciding whether a run may use a folder, and from which step it starts."""
 
-import hashlib
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -40,8 +39,13 @@ def check_folder(directory: Path, *, reuse: bool) -> None:
         )
 
 
-def resume_point(directory: Path, case: Case, model: Model) -> Checkpoint | None:
-    """The checkpoint to go on from, if the folder holds the same model; None to start afresh."""
+def resume_point(
+    directory: Path, case: Case, model: Model, digest: str | None
+) -> Checkpoint | None:
+    """The checkpoint to go on from, if the folder holds the same model; None to start afresh.
+
+    `digest` is that of the user's own library, which may be rebuilt under the same name.
+    """
     if not (directory / layout.CASE).exists():
         return None
     stored = Results(directory)
@@ -53,21 +57,19 @@ def resume_point(directory: Path, case: Case, model: Model) -> Checkpoint | None
             f"cannot resume {directory}: its {layout.CHECKPOINT} is gone. Run it again with "
             "--overwrite"
         )
-    if changes := list(_changes(stored, case, model, checkpoint.step if checkpoint else 0)):
+    changes = list(_changes(stored, case, model, checkpoint.step if checkpoint else 0))
+    if stored.summary.get("library_sha256") != digest:
+        changes.append("model.library is another build")
+    if changes:
         raise InputError(
             f"cannot resume {directory}, since the model has changed: {'; '.join(changes)}. Undo "
             "that, or run into another folder"
         )
     if checkpoint is not None and stored.summary["steps"] < checkpoint.step:
         raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost rows")
+    if checkpoint is not None and (lost := model.reaction_dofs.keys() - stored.history.keys()):
+        raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost {min(lost)}")
     return checkpoint
-
-
-def library_digest(case: Case) -> str | None:
-    """A fingerprint of the user's own library, which may be rebuilt under the same name."""
-    if case.model.library is None:
-        return None
-    return hashlib.sha256(Path(case.model.library).read_bytes()).hexdigest()
 
 
 def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iterator[str]:
@@ -79,15 +81,15 @@ def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iter
     for data in (old, new):
         data["model"].pop("library", None)
     yield from _differences(old, new, "")
-    if stored.summary.get("library_sha256") != library_digest(case):
-        yield "model.library is another build"
     if not _same_mesh(stored.mesh, model.mesh):
         yield "the mesh, its groups or its fields differ"
-    done = stored.case.loading.loads()[:steps_done]
-    if len(model.loads) < len(done) or not np.allclose(
-        done, model.loads[:steps_done], rtol=0, atol=1e-12 * np.abs(done).max(initial=0)
-    ):
-        yield f"loading.steps may go further, but must start with the {steps_done} steps done"
+    for before, now in zip(stored.case.loading.path(), (model.times, model.loads), strict=True):
+        done = before[:steps_done]
+        if len(now) < len(done) or not np.allclose(
+            done, now[:steps_done], rtol=0, atol=1e-12 * np.abs(done).max(initial=0)
+        ):
+            yield f"loading.steps may go further, but must start with the {steps_done} steps done"
+            break
 
 
 def _differences(old: Any, new: Any, key: str) -> Iterator[str]:

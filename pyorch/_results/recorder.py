@@ -1,10 +1,10 @@
 """Writing a results folder, in an order that is safe to stop at any moment."""
 
-import copy
+import dataclasses
 import json
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -19,18 +19,19 @@ from pyorch._mesh import save_mesh
 from pyorch._results import layout
 from pyorch._results.background import BackgroundWriter
 from pyorch._results.checkpoint import write_checkpoint
-from pyorch._results.fields import write_collection, write_fields
+from pyorch._results.fields import Collection, write_fields
 from pyorch._results.files import atomic_path, write_text
 from pyorch._results.history import HistoryFile, read_history
-from pyorch._results.prepare import library_digest, remove
+from pyorch._results.peak import UNRESOLVED, judge_peak
+from pyorch._results.prepare import remove
 from pyorch._results.records import Checkpoint, Row, Snapshot
-from pyorch._results.summary import INCOMPLETE, Tally, versions
+from pyorch._results.summary import INCOMPLETE, tally, versions
 
 _log = logging.getLogger("pyorch")
 
 
 class FolderRecorder:
-    """Takes what the fracture loop hands over. The caller holds the folder's lock.
+    """Takes the steps of a simulation. The caller holds the folder's lock.
 
     It starts afresh, or after `steps_done`, dropping whatever the folder holds beyond that.
     """
@@ -40,13 +41,16 @@ class FolderRecorder:
         directory: Path,
         case: Case,
         model: Model,
+        library_digest: str | None,
         steps_done: int,
-        on_row: Callable[[Row], None],
+        finished: bool,
     ) -> None:
-        self._directory, self._model, self._on_row = directory, model, on_row
+        self._directory, self._model = directory, model
         self._started = time.perf_counter()
-        self._tally = Tally()
         self._summary = _new_summary(case, model)
+        self._summary["library_sha256"] = library_digest
+        self.steps = steps_done
+        """The number of rows so far."""
         if steps_done:
             self._take_up(steps_done)
         else:
@@ -54,53 +58,57 @@ class FolderRecorder:
             remove(directory, (layout.CHECKPOINT,))
         self._write_summary(self._summary_now())
         if steps_done:
-            remove(
-                directory, layout.STALE_AFTER_MORE_STEPS if steps_done < len(model.loads) else ()
-            )
+            remove(directory, () if finished else layout.STALE_AFTER_MORE_STEPS)
         else:
             remove(directory, layout.WRITTEN_BY_A_RUN + layout.DERIVED)
             with atomic_path(directory / layout.MESH) as temporary:
                 save_mesh(model.mesh, temporary)
         write_text(directory / layout.CASE, case_text(case, layout.MESH))
 
-        # ParaView sorts by time, so the load can serve as time only while it rises.
-        rising = (np.diff(model.loads) > 0).all()
-        self._times = model.loads if rising else np.arange(1.0, len(model.loads) + 1)
+        self._times = _slider_times(case, model)
         stored = layout.stored_steps(directory)
-        self._saved = {step for step in stored if step <= steps_done}
-        self._write_collection()
-        for step in set(stored) - self._saved:
+        kept = [step for step in stored if step <= steps_done]
+        self._last_saved = max(kept, default=0)
+        self._collection = Collection(directory, {step: self._times[step - 1] for step in kept})
+        for step in stored[len(kept) :]:
             layout.field_file(directory, step).unlink()
         self._history = HistoryFile(directory / layout.HISTORY, [*model.reaction_dofs], steps_done)
         self._writer = BackgroundWriter()
 
-    def add_row(self, row: Row) -> None:
-        self._writer.submit(partial(self._history.append, row))
-        self._tally.add(row.load, row.force, row.iterations)
-        self._on_row(row)
+    def add(
+        self, row: Row, cracked: bool, fields: Callable[[], Snapshot], before: Snapshot | None
+    ) -> None:
+        """Record a step. `before` holds the fields of the last one, if this is the onset."""
+        self.save_fields(before)
+        # The row alone is queued, lest it keep a whole step's arrays waiting in memory.
+        plain = Row(**{field.name: getattr(row, field.name) for field in dataclasses.fields(Row)})
+        self._writer.submit(partial(self._history.append, plain))
+        self._count(row)
+        onset = cracked and self._summary["onset_step"] is None
+        if onset:
+            self._summary |= {"onset_step": row.step, "onset_load": row.load}
+            self._writer.submit(partial(self._write_summary, self._summary_now()))
+        if onset or row.step in self._model.saved_steps:
+            self.save_fields(fields())
+        self.steps = row.step
 
-    def add_snapshot(self, snapshot: Snapshot) -> None:
-        self._writer.submit(partial(self._write_snapshot, copy.deepcopy(snapshot)), large=True)
-
-    def mark_onset(self, step: int, load: float) -> None:
-        self._summary |= {"onset_step": int(step), "onset_load": float(load)}
-        self._writer.submit(partial(self._write_summary, self._summary_now()))
+    def save_fields(self, snapshot: Snapshot | None) -> None:
+        """Unless that step has its fields already."""
+        if snapshot is not None and snapshot.step > self._last_saved:
+            self._writer.submit(partial(self._write_snapshot, snapshot), large=True)
+            self._last_saved = snapshot.step
 
     def save_checkpoint(self, checkpoint: Checkpoint) -> None:
-        job = partial(self._write_checkpoint, copy.deepcopy(checkpoint), self._summary_now())
+        job = partial(self._write_checkpoint, checkpoint, self._summary_now())
         self._writer.submit(job, large=True)
 
-    def warn(self, message: str) -> None:
-        _log.warning("%s", message)
-        self.note(message)
+    def note(self, warnings: Iterable[str]) -> None:
+        """Record warnings that the user has seen already."""
+        self._summary["warnings"] = list(dict.fromkeys([*self._summary["warnings"], *warnings]))
 
-    def note(self, warning: str) -> None:
-        """Record a warning that the user has seen already."""
-        if warning not in self._summary["warnings"]:
-            self._summary["warnings"].append(warning)
-
-    def finish(self, status: str, error: str | None = None) -> None:
+    def finish(self, status: str, error: str | None, limit_load: float | None) -> None:
         """Wait for the disk, then state how the run ended."""
+        self._summary["limit_load"] = limit_load
         try:
             self._writer.finish()
             self._history.sync()
@@ -114,38 +122,57 @@ class FolderRecorder:
 
     def _write_end(self, status: str, error: str | None) -> None:
         # Ctrl-C may have fallen between a row and its count.
-        self._tally = Tally.of(read_history(self._directory / layout.HISTORY))
+        history, summary = read_history(self._directory / layout.HISTORY), self._summary
+        summary |= tally(history, self._model.has_resultant)
+        if summary["peak_force"] is not None:
+            summary["peak"], warning = judge_peak(history, summary["onset_step"])
+            if summary["limit_load"] is not None and summary["peak"] == "not reached":
+                summary["peak"] = "limit"
+            if warning:
+                _log.warning("%s", warning)
+                self.note([warning])
         self._write_summary(self._summary_now() | {"status": status, "error": error})
+
+    def _count(self, row: Row) -> None:
+        summary = self._summary
+        summary["steps"] = row.step
+        summary["iterations"] += row.iterations
+        if self._model.has_resultant and abs(row.force) >= abs(summary["peak_force"] or 0):
+            summary |= {"peak_force": row.force, "peak_load": row.load}
 
     def _take_up(self, steps_done: int) -> None:
         earlier = layout.read_summary(self._directory)
-        self._summary["warnings"] = earlier["warnings"]
+        # The peak is judged anew, on the whole of the longer path.
+        self.note(warning for warning in earlier["warnings"] if UNRESOLVED not in warning)
         self._started -= earlier["seconds"]
         if earlier["onset_step"] is not None and earlier["onset_step"] <= steps_done:
             self._summary |= {key: earlier[key] for key in ("onset_step", "onset_load")}
         history = read_history(self._directory / layout.HISTORY)
-        self._tally = Tally.of({name: column[:steps_done] for name, column in history.items()})
+        kept = {name: column[:steps_done] for name, column in history.items()}
+        self._summary |= tally(kept, self._model.has_resultant)
 
     def _summary_now(self) -> dict[str, Any]:
-        seconds = round(time.perf_counter() - self._started, 3)
-        return copy.deepcopy(self._summary) | vars(self._tally) | {"seconds": seconds}
+        return self._summary | {"seconds": round(time.perf_counter() - self._started, 3)}
 
     def _write_summary(self, summary: dict[str, Any]) -> None:
         write_text(self._directory / layout.SUMMARY, json.dumps(summary, indent=2) + "\n")
 
     def _write_snapshot(self, snapshot: Snapshot) -> None:
         write_fields(self._directory, self._model.mesh, snapshot)
-        self._saved.add(snapshot.step)
-        self._write_collection()
-
-    def _write_collection(self) -> None:
-        times = {step: float(self._times[step - 1]) for step in self._saved}
-        write_collection(self._directory, times)
+        self._collection.append(snapshot.step, self._times[snapshot.step - 1])
 
     def _write_checkpoint(self, checkpoint: Checkpoint, summary: dict[str, Any]) -> None:
         self._history.sync()
         self._write_summary(summary)
         write_checkpoint(self._directory, checkpoint)
+
+
+def _slider_times(case: Case, model: Model) -> list[float]:
+    """ParaView sorts by time, so the load can serve as time only while it rises."""
+    if any(segment.duration is not None for segment in case.loading.steps):
+        return list(model.times.tolist())
+    rising = (np.diff(model.loads) > 0).all()
+    return list((model.loads if rising else np.arange(1.0, len(model.loads) + 1)).tolist())
 
 
 def _new_summary(case: Case, model: Model) -> dict[str, Any]:
@@ -156,6 +183,8 @@ def _new_summary(case: Case, model: Model) -> dict[str, Any]:
         "error": None,
         "peak_force": None,
         "peak_load": None,
+        "peak": None if model.has_resultant else "undefined",
+        "limit_load": None,
         "onset_load": None,
         "onset_step": None,
         "steps": 0,
@@ -167,5 +196,4 @@ def _new_summary(case: Case, model: Model) -> dict[str, Any]:
         "engine": model.solver.engine,
         "warnings": [],
         "versions": versions(model.solver.engine),
-        "library_sha256": library_digest(case),
     }

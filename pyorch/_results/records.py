@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 from pyorch._arrays import Floats
 
-ONSET_DAMAGE = 0.95
-"""Onset is the first load at which a node that did not start cracked passes this damage."""
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Row:
     """One converged load step, counted from 1."""
 
@@ -21,6 +18,7 @@ class Row:
     iterations: int
     seconds: float
     reactions: dict[str, float]
+    time: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from pyorch._results.fields import read_fields
 from pyorch._results.files import is_locked
 from pyorch._results.history import History, read_history
 from pyorch._results.records import Snapshot
-from pyorch._results.summary import INCOMPLETE, Tally
+from pyorch._results.summary import INCOMPLETE, tally
 
 
 class Results:
@@ -30,10 +30,11 @@ class Results:
         steps = len(self.history["step"])
         self.saved_steps = [step for step in layout.stored_steps(self.directory) if step <= steps]
         """The steps that have fields, rising."""
+        self._saved = frozenset(self.saved_steps)
         if self.summary["status"] == INCOMPLETE:
             running = was_locked or is_locked(self.directory)
             self.summary["status"] = "running" if running else "interrupted"
-            self.summary |= vars(Tally.of(self.history))
+            self.summary |= tally(self.history, self.summary.get("peak") != "undefined")
 
     def __repr__(self) -> str:
         return (
@@ -54,7 +55,7 @@ class Results:
         if not self.saved_steps:
             raise InputError(f"{self.directory} holds no fields yet")
         step = self.saved_steps[-1] if step is None else step
-        if step not in self.saved_steps:
+        if step not in self._saved:
             saved = ", ".join(map(str, self.saved_steps))
             raise InputError(f"step {step} has no fields in {self.directory}; these have: {saved}")
         load = float(self.history["load"][step - 1])

@@ -1,9 +1,10 @@
 """summary.json: the state of a run, and its main figures."""
 
 import platform
-from dataclasses import dataclass
 from importlib import metadata
-from typing import Self
+from typing import Any
+
+import numpy as np
 
 from pyorch._results.history import History
 from pyorch._version import __version__
@@ -12,27 +13,15 @@ INCOMPLETE = "incomplete"
 """The stored status until a run ends. It stays true if the run is killed."""
 
 
-@dataclass
-class Tally:
-    """What the rows so far add up to. The peak is the force of the largest magnitude."""
-
-    steps: int = 0
-    iterations: int = 0
-    peak_force: float | None = None
-    peak_load: float | None = None
-
-    @classmethod
-    def of(cls, history: History) -> Self:
-        tally = cls()
-        for row in zip(history["load"], history["force"], history["iterations"], strict=True):
-            tally.add(*row)
-        return tally
-
-    def add(self, load: float, force: float, iterations: int) -> None:
-        self.steps += 1
-        self.iterations += int(iterations)
-        if self.peak_force is None or abs(force) > abs(self.peak_force):
-            self.peak_force, self.peak_load = float(force), float(load)
+def tally(history: History, has_peak: bool = True) -> dict[str, Any]:
+    """What the rows add up to. The peak is the force of the largest magnitude."""
+    peak = int(np.abs(history["force"]).argmax()) if has_peak and len(history["force"]) else None
+    return {
+        "steps": len(history["step"]),
+        "iterations": int(history["iterations"].sum()),
+        "peak_force": None if peak is None else float(history["force"][peak]),
+        "peak_load": None if peak is None else float(history["load"][peak]),
+    }
 
 
 def versions(engine: str) -> dict[str, str]:

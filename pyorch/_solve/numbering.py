@@ -8,10 +8,11 @@ from pyorch._arrays import Floats, Indices
 from pyorch._case.model import Model, Schedule
 from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._solve.state import Array
 
 
 class Numbering:
-    """`model` is the given one renumbered. Its `values[node_of]` are in the mesh's node order."""
+    """`model` is the given one renumbered."""
 
     def __init__(self, model: Model, order: Indices | None = None) -> None:
         mesh, dimension = model.mesh, model.mesh.dimension
@@ -44,9 +45,10 @@ class Numbering:
             reaction_dofs={name: dof_of[dofs] for name, dofs in model.reaction_dofs.items()},
         )
 
-    def vectors_in_mesh_order(self, dofs: Floats) -> Floats:
-        """(dofs,) to (nodes, dimension)."""
-        return dofs.reshape(len(self.order), -1)[self.node_of]
+    def in_mesh_order(self, array: Array) -> Floats:
+        """A copy of the values, with their rows as the given mesh numbers its nodes or cells."""
+        rows = {"node": self.node_of, "cell": self.cell_of}.get(array.place)
+        return array.values.copy() if rows is None else array.values[rows]
 
 
 def _reordered(schedule: Schedule, order: Indices) -> Schedule:

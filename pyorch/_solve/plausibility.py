@@ -1,12 +1,16 @@
-"""Warnings about a state that has converged but should not be trusted."""
+"""Signs that a state should not be trusted, though it may have converged."""
 
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._case.model import Model
 from pyorch._fem.elements import quadrature
 from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._physics.damage import DamageProblem
+from pyorch._physics.engine import Response
 
 _CELLS_IN_A_BOX = {"triangle": 2, "quad": 1, "tetra": 6, "hexahedron": 1}
+_BROKEN = 1e-3  # a degradation
 _SLACK = 1.15  # a mesher's cells scatter around the size asked for
 
 
@@ -26,13 +30,18 @@ def resolution_warning(mesh: Mesh, damage: Floats, length: float) -> str | None:
     )
 
 
-def collapse_warning(mesh: Mesh, displacement: Floats) -> str | None:
-    """A message if only the residual stiffness can be holding the body together."""
-    largest = np.abs(displacement).max()
-    if largest <= 10 * np.ptp(mesh.points, axis=0).max():
-        return None
-    return (
-        f"a node has moved by {largest:.3g}, many times the body's size: the body cannot carry "
-        "the applied forces, and the rows from its collapse on mean nothing. To follow a crack "
-        "past the peak, prescribe a displacement"
-    )
+def has_flown_apart(model: Model, degradation: Floats, response: Response) -> bool:
+    """Whether a broken body has moved by many times its size. `degradation` is (cells,)."""
+    if degradation.min() > _BROKEN:
+        return False
+    size = np.ptp(model.mesh.points, axis=0).max()
+    return bool(np.abs(response.displacement).max() > 10 * size)
+
+
+def hangs_on_residual_stiffness(
+    model: Model, problem: DamageProblem, response: Response, external: Floats
+) -> bool:
+    """Whether much of the work of the applied forces (dofs,) has gone into the spring k."""
+    in_spring = model.residual_stiffness * float(problem.volumes @ response.driving_energy)
+    work = float(external @ response.displacement)
+    return work > response.elastic_energy and in_spring > response.elastic_energy / 2

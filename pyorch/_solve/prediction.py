@@ -1,12 +1,12 @@
-"""The starting point of a load step, extrapolated from earlier ones.
+"""The starting point of a time step, extrapolated from earlier ones.
 
-The anchors are the last states that needed correcting. A prediction that passes as it stands tells
-nothing new, so it is no anchor. On a smooth path the anchors therefore spread out, and most steps
+The samples are the last states that needed correcting. A prediction that passes as it stands tells
+nothing new, so it is no sample. On a smooth path the samples therefore spread out, and most steps
 cost one check of the residuals.
 """
 
 from dataclasses import dataclass
-from math import prod
+from math import isclose, prod
 
 import numpy as np
 
@@ -18,39 +18,49 @@ _JUMP = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Anchor:
+class Sample:
+    """The two fields at one moment of the path."""
+
+    time: float
     load: float
     displacement: Floats
     damage: Floats
 
 
-def usable(anchors: tuple[Anchor, ...], current: Anchor, load: float) -> tuple[Anchor, ...]:
-    """The anchors that bear on a step from `current` to `load`: none from before a reversal."""
-    onward = (load - current.load) * (current.load - anchors[0].load) > 0
-    return anchors if onward else (current,)
+def usable(
+    samples: tuple[Sample, ...], current: Sample, time: float, load: float
+) -> tuple[Sample, ...]:
+    """The samples that bear on a step from `current`: none from before a change of rate."""
+    first = samples[0]
+    if first.time == current.time:
+        return (current,)
+    rate_before = (current.load - first.load) / (current.time - first.time)
+    rate = (load - current.load) / (time - current.time)
+    return samples if isclose(rate, rate_before, rel_tol=1e-3) else (current,)
 
 
-def predict(anchors: tuple[Anchor, ...], load: float) -> Anchor:
-    """The polynomial through the anchors; from a single one, its displacement scaled."""
-    last = anchors[-1]
-    if len(anchors) == 1:
-        return Anchor(load, (load / last.load if last.load else 1) * last.displacement, last.damage)
+def predict(samples: tuple[Sample, ...], time: float, load: float) -> Sample:
+    """The polynomial through the samples; from a single one, its displacement scaled."""
+    last = samples[-1]
+    if len(samples) == 1:
+        scale = load / last.load if last.load else 1
+        return Sample(time, load, scale * last.displacement, last.damage)
     displacement, damage = np.zeros_like(last.displacement), np.zeros_like(last.damage)
-    for own in anchors:
-        others = [other.load for other in anchors if other is not own]
-        weight = prod((load - other) / (own.load - other) for other in others)
+    for own in samples:
+        others = [other.time for other in samples if other is not own]
+        weight = prod((time - other) / (own.time - other) for other in others)
         displacement += weight * own.displacement
         damage += weight * own.damage
-    return Anchor(load, displacement, damage)
+    return Sample(time, load, displacement, damage)
 
 
-def corrected(anchors: tuple[Anchor, ...], state: Anchor, guess: Anchor) -> tuple[Anchor, ...]:
-    """The anchors after `state`. The worse it was predicted, the lower the next order."""
+def corrected(samples: tuple[Sample, ...], state: Sample, guess: Sample) -> tuple[Sample, ...]:
+    """The samples after `state`. The worse it was predicted, the lower the next order."""
     error = np.abs(state.damage - guess.damage).max()
     # A node that only broken cells hold wanders, and extrapolation would throw it into the body.
     missed = np.abs(state.displacement - guess.displacement).max()
-    moved = np.abs(state.displacement - anchors[-1].displacement).max()
-    if error > _JUMP or state.load == anchors[-1].load or (len(anchors) > 1 and missed > moved):
+    moved = np.abs(state.displacement - samples[-1].displacement).max()
+    if error > _JUMP or (len(samples) > 1 and missed > moved):
         return (state,)
     smooth = error < _SMOOTH and missed < moved / 5
-    return (*anchors[-2 if smooth else -1 :], state)
+    return (*samples[-2 if smooth else -1 :], state)

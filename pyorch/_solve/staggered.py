@@ -1,43 +1,34 @@
-"""One load step: displacement and damage in turn, until both are in balance."""
+"""One time step: displacement and damage in turn, until both are in balance."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
-from pyorch._errors import ConvergenceError
+from pyorch._errors import CollapseError, ConvergenceError
 from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import Engine, Response
+from pyorch._physics.engine import Accuracy, Engine, Instant, Response
 from pyorch._solve.acceleration import Accelerator, Iterate
-from pyorch._solve.prediction import Anchor
+from pyorch._solve.balance import ScaleKeeper, Scales
+from pyorch._solve.plausibility import hangs_on_residual_stiffness, has_flown_apart
+from pyorch._solve.prediction import Sample
 
 _FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
 _FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
+_STALE_WEIGHT = 2.0  # how much a weight may have grown since the engine was given it
 
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """The converged state at one load."""
+    """The converged state at the end of one time step."""
 
-    load: float
+    at: Instant
     damage: Floats
     response: Response
+    scales: Scales
     corrected: bool
     """False if the guess passed as it stood."""
-
-
-class Scales(NamedTuple):
-    """The largest so far of what the unbalanced forces are measured against."""
-
-    force: float = 0.0
-    """The norm of the internal forces."""
-    energy: float = 0.0
-
-    def including(self, response: Response) -> "Scales":
-        force = float(np.linalg.norm(response.internal_force))
-        return Scales(max(self.force, force), max(self.energy, response.elastic_energy))
 
 
 class StaggeredSolver:
@@ -46,47 +37,59 @@ class StaggeredSolver:
     It ends only where both residuals pass at one and the same pair of fields.
     """
 
-    def __init__(self, model: Model, engine: Engine, problem: DamageProblem) -> None:
+    def __init__(
+        self, model: Model, engine: Engine, problem: DamageProblem, keeper: ScaleKeeper
+    ) -> None:
         self._model = model
         self._engine = engine
         self._problem = problem
+        self._keeper = keeper
         self.iterations = 0
-        self.scales = Scales()
 
-    def converge(self, guess: Anchor) -> Equilibrium:
-        """The equilibrium reached from `guess`, or ConvergenceError."""
+    def converge(self, at: Instant, guess: Sample, committed: Scales) -> Equilibrium:
+        """The equilibrium reached from `guess`; or ConvergenceError, or CollapseError."""
         model, problem, settings = self._model, self._problem, self._model.solver
         plain = settings.method == "plain"
-        load, displacement, damage = guess.load, guess.displacement, guess.damage
+        displacement, damage = guess.displacement, guess.damage
         accelerator = Accelerator(len(displacement), len(damage))
-        external = model.external_force.at(load)
-        scales, force_limit = self.scales, np.inf
+        external = model.external_force.at(at.load)
+        forced = bool(external.any())
+        scales, force_limit = committed, np.inf
+        weights = scales.weights(model.mesh.dimension)
         for iteration in range(1, settings.max_iterations + 1):
             self.iterations += 1
             # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
             tolerance = settings.tolerance * (0.5 if iteration in (2, 3) and not plain else 1)
             damage = np.minimum(np.maximum(damage, problem.lower), problem.upper)
             degradation = problem.mean_degradation(damage)
-            response = self._engine.solve(
-                load,
-                1 - np.sqrt(degradation),
-                displacement,
+            accuracy = Accuracy(
                 min(_FORCE_MARGIN * tolerance * scales.force, force_limit),
                 0.0 if plain and scales.force else _FORCE_REDUCTION,
+                weights,
             )
-            scales = self.scales.including(response)
+            response = self._engine.solve(at, 1 - np.sqrt(degradation), displacement, accuracy)
+            if forced and has_flown_apart(model, degradation, response):
+                raise CollapseError
+            before, scales = scales, self._keeper.raised(committed, response)
+            # The weights hold the body's force, so they are no guide once that has leapt.
+            stale = scales.force > _STALE_WEIGHT * before.force or not before.meeting_forces.any()
+            if stale and scales.force:
+                weights = scales.weights(model.mesh.dimension)
             drive = problem.drive(response.driving_energy)
             gradient = problem.gradient(damage)
             residual = problem.residual(damage, gradient)
             if not np.isfinite(residual):
                 raise ConvergenceError("the crack-driving energy is not finite")
             balanced = response.residual <= _FORCE_MARGIN * tolerance * scales.force
+            balanced &= weights is accuracy.weights
             # A small but smooth residual still bends a slender body, and shows in its work.
-            if balanced and self._unbalanced_work(response, external) > tolerance * scales.energy:
+            if balanced and self._work(response, external, weights) > tolerance * scales.energy:
                 balanced, force_limit = False, response.residual / 3
             if balanced and residual <= tolerance:
+                if forced and hangs_on_residual_stiffness(model, problem, response, external):
+                    raise CollapseError
                 corrected = iteration > 1 or self._moved(guess, response)
-                return Equilibrium(load, damage, response, corrected)
+                return Equilibrium(at, damage, response, scales, corrected)
 
             # Never less exact: the sweeps' order would leave a ripple that can skew a new crack.
             minimiser = problem.minimiser(damage, gradient, tolerance / 10)
@@ -109,26 +112,22 @@ class StaggeredSolver:
             f"{response.residual:.2g}, of {scales.force:.2g}; the tolerance is {tolerance:g}"
         )
 
-    def revisit(self, state: Anchor) -> Equilibrium:
-        """Put the engine back into a converged state, so that its fields can be read."""
-        damage = 1 - np.sqrt(self._problem.mean_degradation(state.damage))
-        tolerance = _FORCE_MARGIN * self._model.solver.tolerance * self.scales.force
-        response = self._engine.solve(state.load, damage, state.displacement, tolerance)
-        return Equilibrium(state.load, state.damage, response, corrected=False)
+    def respond(
+        self, at: Instant, damage: Floats, displacement: Floats, accuracy: Accuracy
+    ) -> Response:
+        """The engine's answer for this nodal damage. An infinite tolerance only evaluates."""
+        cells = 1 - np.sqrt(self._problem.mean_degradation(damage))
+        return self._engine.solve(at, cells, displacement, accuracy)
 
-    def commit(self, state: Equilibrium) -> None:
-        self._engine.commit()
-        self._problem.commit(state.damage, state.response.driving_energy)
-        self.scales = self.scales.including(state.response)
-
-    def _unbalanced_work(self, response: Response, external: Floats) -> float:
+    def _work(self, response: Response, external: Floats, weights: Floats | float) -> float:
+        """Of the weighted unbalanced forces."""
         if not response.residual:
             return 0.0
-        unbalanced = response.internal_force - external
+        unbalanced = weights * (response.internal_force - external)
         unbalanced[self._model.fixed_dofs] = 0
         return abs(float(unbalanced @ response.displacement))
 
-    def _moved(self, guess: Anchor, response: Response) -> bool:
+    def _moved(self, guess: Sample, response: Response) -> bool:
         moved = response.displacement != guess.displacement
         moved[self._model.fixed_dofs] = False
         return bool(moved.any())

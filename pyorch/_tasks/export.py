@@ -14,10 +14,11 @@ from pyorch._case import build_model
 from pyorch._case.load import CaseSource
 from pyorch._case.model import Model
 from pyorch._errors import InputError
+from pyorch._ogs.opening import is_results_folder
 from pyorch._ogs.writing.standalone import write_standalone_project
 from pyorch._results import Results, open_results
 from pyorch._results.files import PARTIAL_PREFIX
-from pyorch._tasks.run import is_results_folder, open_case
+from pyorch._tasks.run import open_case
 
 
 def export(

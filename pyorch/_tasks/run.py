@@ -3,31 +3,25 @@
 import logging
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-from pyorch._case import Case, build_model, load_case
-from pyorch._case.load import CaseSource, bundled_cases, case_from_data, find_file
-from pyorch._case.model import Model
+from pyorch._case import Case
+from pyorch._case.load import CaseSource
 from pyorch._errors import InputError, RunError
+from pyorch._ogs.opening import Source, is_results_folder, open_source
 from pyorch._results import Results, layout, open_results
 from pyorch._results.files import FolderLock, atomic_path
 from pyorch._results.prepare import check_folder, resume_point
 from pyorch._results.recorder import FolderRecorder
-from pyorch._results.records import Checkpoint
+from pyorch._results.records import Row
+from pyorch._solve.simulation import Simulation
 from pyorch._tasks.progress import show_progress
 
-_log = logging.getLogger("pyorch")
-
-
-@dataclass(frozen=True)
-class _Job:
-    case: Case
-    notices: tuple[str, ...] = ()
-    write_own_output: Callable[[Results], None] | None = None
+_CHECKPOINT_SECONDS = 5.0
 
 
 def run(
@@ -47,25 +41,21 @@ def run(
     """
     if resume and overwrite:
         raise InputError("--resume keeps a result and --overwrite replaces it: choose one")
-    job = _open_job(case, overrides)
-    directory = _output_folder(case, job.case, output)
-    with _collected_warnings() as mesh_warnings:
-        model = build_model(job.case)
-    if model.solver.engine == "ogs":
-        from pyorch._ogs.engine import check_runnable
-
-        check_runnable(model)
+    simulation = Simulation(case, overrides=overrides)
+    directory = _output_folder(case, simulation.case, output)
     try:
         with FolderLock(directory):
-            check_folder(directory, reuse=resume or overwrite)
-            checkpoint = resume_point(directory, job.case, model) if resume else None
+            recorder = _open_recorder(simulation, directory, resume, overwrite)
+            steps = len(simulation._model.loads)
+            display = show_progress(recorder.steps, steps) if progress else nullcontext(None)
             try:
-                _solve(job, model, directory, checkpoint, mesh_warnings, progress)
+                with display as on_row:
+                    _record(simulation, recorder, on_row)
             except RunError:
                 with suppress(InputError, OSError):  # there may be nothing to draw
-                    _conclude(job, directory)
+                    _conclude(simulation._source, directory)
                 raise
-            return _conclude(job, directory)
+            return _conclude(simulation._source, directory)
     except OSError as error:
         raise RunError(
             f"the run into {directory} stopped: {error}. The finished steps are kept: mend that, "
@@ -75,29 +65,10 @@ def run(
 
 def open_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
     """`load_case`, which also takes an OpenGeoSys project or a results folder."""
-    job = _open_job(source, overrides)
-    for notice in job.notices:
-        _log.warning("%s", notice)
-    return job.case
-
-
-def _open_job(source: CaseSource, overrides: Mapping[str, Any] | None) -> _Job:
-    if not isinstance(source, Case | Mapping):
-        path = find_file(Path(source))
-        if path.suffix.lower() == ".prj":
-            from pyorch._ogs.reading import convert
-
-            project = convert(path)
-            case = case_from_data(project.case, overrides, str(path), path.parent)
-            return _Job(case, tuple(project.notices), project.write_output)
-        if is_results_folder(source):
-            source = path / layout.CASE
-    return _Job(load_case(source, overrides))
-
-
-def is_results_folder(source: str | os.PathLike[str]) -> bool:
-    # `pyorch run tension -o tension` must mean the same when it is given again.
-    return str(source) not in bundled_cases() and Path(source, layout.SUMMARY).is_file()
+    opened = open_source(source, overrides)
+    for notice in opened.notices:
+        logging.getLogger("pyorch").warning("%s", notice)
+    return opened.case
 
 
 def _output_folder(source: CaseSource, case: Case, output: str | os.PathLike[str] | None) -> Path:
@@ -108,59 +79,61 @@ def _output_folder(source: CaseSource, case: Case, output: str | os.PathLike[str
     return Path(source) if is_results_folder(source) else Path(f"{Path(source).stem}-results")
 
 
-def _solve(
-    job: _Job,
-    model: Model,
-    directory: Path,
-    checkpoint: Checkpoint | None,
-    shown_warnings: list[str],
-    progress: bool,
-) -> None:
-    from pyorch._solve import simulate
-
+def _open_recorder(
+    simulation: Simulation, directory: Path, resume: bool, overwrite: bool
+) -> FolderRecorder:
+    """Every check comes before the recorder, which is the first to touch the folder."""
+    case, model = simulation.case, simulation._model
+    digest = None if case.model.library is None else simulation._library.digest
+    check_folder(directory, reuse=resume or overwrite)
+    checkpoint = resume_point(directory, case, model, digest) if resume else None
+    if checkpoint and checkpoint.step:
+        simulation._restore(checkpoint)
+    simulation._work_directory = directory.absolute() / layout.WORK
     done = checkpoint.step if checkpoint else 0
-    display = show_progress(done, len(model.loads)) if progress else nullcontext(lambda row: None)
-    with display as on_row:
-        recorder = FolderRecorder(directory, job.case, model, done, on_row)
+    finished = done == len(model.loads) or simulation.limit_load is not None
+    return FolderRecorder(directory, case, model, digest, done, finished)
+
+
+def _record(
+    simulation: Simulation, recorder: FolderRecorder, on_row: Callable[[Row], None] | None
+) -> None:
+    def keep_last_step() -> None:
+        recorder.note(simulation.warnings)
+        if checkpoint := simulation._checkpoint():
+            recorder.save_checkpoint(checkpoint)
+
+    status, fault, kept_at = "interrupted", None, time.monotonic()
+    try:
         try:
-            for warning in shown_warnings:
-                recorder.note(warning)
-            for warning in (*job.notices, *model.warnings):
-                recorder.warn(warning)
-            if done < len(model.loads):
-                simulate(model, recorder, directory.absolute() / layout.WORK, checkpoint)
-        except Exception as error:
-            recorder.finish("failed", str(error) or type(error).__name__)
-            raise
-        except BaseException:
-            recorder.finish("interrupted")
-            raise
-        recorder.finish("completed")
+            for step in simulation.steps():
+                recorder.add(step, step.cracked, step.fields, step._before_onset)
+                if on_row:
+                    on_row(step)
+                if time.monotonic() - kept_at > _CHECKPOINT_SECONDS:
+                    keep_last_step()
+                    kept_at = time.monotonic()
+        finally:
+            # Ctrl-C may fall between a step and its row, and a checkpoint must not outrun the rows.
+            if (snapshot := simulation._snapshot()) is None or snapshot.step == recorder.steps:
+                recorder.save_fields(snapshot)
+                keep_last_step()
+        status = "completed"
+    except Exception as error:
+        status, fault = "failed", str(error) or type(error).__name__
+        raise
+    finally:
+        recorder.note(simulation.warnings)
+        recorder.finish(status, fault, simulation.limit_load)
 
 
-def _conclude(job: _Job, directory: Path) -> Results:
+def _conclude(source: Source, directory: Path) -> Results:
     from pyorch._report import draw_overview
 
     results = open_results(directory)
     if results.saved_steps:
-        if job.write_own_output is not None:
-            job.write_own_output(results)
+        if source.write_own_output is not None:
+            source.write_own_output(results)
         with atomic_path(directory / layout.OVERVIEW) as temporary:
             draw_overview(results, temporary)
     return results
-
-
-@contextmanager
-def _collected_warnings() -> Iterator[list[str]]:
-    messages: list[str] = []
-
-    def collect(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING:
-            messages.append(record.getMessage())
-        return True
-
-    _log.addFilter(collect)
-    try:
-        yield messages
-    finally:
-        _log.removeFilter(collect)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyorch._behaviour import behaviour_name, library_path, load_behaviour
+from pyorch._behaviour import behaviour_name, library_path, load_behaviour, material_points
 from pyorch._elasticity import Stiffness, from_kelvin, to_kelvin
 
 SPLITS = ["none", "vol-dev", "no-tension"]
@@ -51,7 +51,9 @@ def make_points(
     """Points with their properties and strain set, ready to integrate."""
     anisotropic, constants = stiffness.behaviour_properties()
     name = behaviour_name(split, anisotropic)
-    points = load_behaviour(library or library_path(), name, hypothesis, driver).points(len(strain))
+    points = material_points(
+        load_behaviour(library or library_path(), name, hypothesis, driver), len(strain)
+    )
     points.set_properties(constants | {"Damage": damage, "ResidualStiffness": residual})
     points.strain[:] = strain
     return points

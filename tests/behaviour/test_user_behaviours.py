@@ -10,7 +10,7 @@ from split_reference import assert_close, integrated
 from tfel_support import ROOT, require_mgis, run_tool
 
 import pyorch
-from pyorch._behaviour import load_behaviour
+from pyorch._behaviour import load_behaviour, material_points
 from pyorch._errors import ConvergenceError, InputError
 
 
@@ -41,7 +41,7 @@ def test_our_files_draw_no_warning_from_mfront(mfront, tmp_path):
 
 
 def test_time_temperature_and_implied_properties_reach_the_behaviour(user_library, driver):
-    points = load_behaviour(user_library, "Thermal", "PlaneStrain", driver).points(2)
+    points = material_points(load_behaviour(user_library, "Thermal", "PlaneStrain", driver), 2)
     viscosity = np.array([3.0, 5.0])
     points.set_properties(
         {"YoungModulus": 10, "PoissonRatio": 0, "viscosity[0]": 0, "viscosity[1]": viscosity}
@@ -67,7 +67,7 @@ def test_time_temperature_and_implied_properties_reach_the_behaviour(user_librar
 
 
 def test_further_tangent_blocks_are_passed_over(user_library, driver):
-    points = load_behaviour(user_library, "TwoBlocks", "PlaneStrain", driver).points(3)
+    points = material_points(load_behaviour(user_library, "TwoBlocks", "PlaneStrain", driver), 3)
     points.integrate()
     np.testing.assert_array_equal(points.tangent, [3 * np.eye(4)] * 3)
 
@@ -81,7 +81,9 @@ def test_what_cannot_be_driven_is_refused(user_library):
 
 def test_miehes_split_is_no_tension_only_without_poisson_effect(user_library, driver):
     strain = np.random.default_rng(0).normal(size=(50, 6))
-    points = load_behaviour(user_library, "SpectralSplit", "Tridimensional", driver).points(50)
+    points = material_points(
+        load_behaviour(user_library, "SpectralSplit", "Tridimensional", driver), 50
+    )
     points.strain[:] = strain
     points.set_properties({"YoungModulus": 1, "Damage": 0.7, "ResidualStiffness": 0})
 
@@ -100,7 +102,7 @@ def test_miehes_split_is_no_tension_only_without_poisson_effect(user_library, dr
 
 @pytest.mark.parametrize(("hypothesis", "size"), [("Tridimensional", 6), ("PlaneStrain", 4)])
 def test_the_intact_example_has_hookes_tangent(user_library, hypothesis, size):
-    points = load_behaviour(user_library, "SpectralSplit", hypothesis).points(1)
+    points = material_points(load_behaviour(user_library, "SpectralSplit", hypothesis), 1)
     points.set_properties(
         {"YoungModulus": 2.5, "PoissonRatio": 0.25, "Damage": 0, "ResidualStiffness": 0}
     )

@@ -13,6 +13,7 @@ from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh import read_raw
 from pyorch._ogs.engine import OgsEngine
 from pyorch._physics.builtin_engine import BuiltinEngine
+from pyorch._physics.engine import Accuracy, Instant
 
 PROJECTS = Path(__file__).parents[2] / "ogs_projects"
 CONSTANTS = {
@@ -62,9 +63,9 @@ def open_ogs(model, directory):
 def balance(engine, model, load, damage, accuracy=1e-11):
     """The response from rest, with a residual of `accuracy` times the forces."""
     rest = np.zeros(model.mesh.points.size)
-    rough = engine.solve(load, damage, rest, 0.0, 1e-3)
+    rough = engine.solve(Instant(load), damage, rest, Accuracy(0.0, 1e-3))
     tolerance = accuracy * np.linalg.norm(rough.internal_force)
-    return engine.solve(load, damage, rough.displacement, tolerance)
+    return engine.solve(Instant(load), damage, rough.displacement, Accuracy(tolerance))
 
 
 def builtin_engine(model):

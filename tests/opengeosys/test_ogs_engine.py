@@ -14,9 +14,10 @@ from ogs_support import (
 )
 from scipy.spatial.transform import Rotation
 
-from pyorch._errors import InputError
+from pyorch import InputError, run
 from pyorch._mesh import CellBlock, Mesh, box
 from pyorch._ogs.engine import stepper
+from pyorch._physics.engine import Accuracy, Instant
 
 pytest.importorskip("ogs")
 
@@ -69,10 +70,16 @@ def assert_same_response(model, damage, load, directory):
     expected = balance(reference, model, load, damage)
     with open_ogs(model, directory) as engine:
         actual = balance(engine, model, load, damage)
-        fields = engine.fields()
-    for name in ("displacement", "internal_force", "driving_energy", "elastic_energy"):
+        fields = engine.fields()()
+    for name in (
+        "displacement",
+        "internal_force",
+        "driving_energy",
+        "elastic_energy",
+        "meeting_forces",
+    ):
         assert_close(getattr(actual, name), getattr(expected, name), 1e-7)
-    for name, values in reference.fields().items():
+    for name, values in reference.fields()().items():
         assert_close(fields[name], values, 1e-7)
 
 
@@ -102,7 +109,12 @@ def test_opengeosys_accepts_any_axes(cells, key, tmp_path):
     boundary = [GRIPS[0] | ({"uz": 0} if key == "axes" else {}), GRIPS[1]]
     material = CONSTANTS | {key: key, "Gc": 1}
     model = model_of(block_case(mesh=mesh, material=material, boundary=boundary))
-    arguments = (LOAD, np.zeros(mesh.cell_count), random.normal(0, LOAD, mesh.points.size), np.inf)
+    arguments = (
+        Instant(LOAD),
+        np.zeros(mesh.cell_count),
+        random.normal(0, LOAD, mesh.points.size),
+        Accuracy(np.inf),
+    )
     with open_ogs(model, tmp_path) as engine:
         forces = engine.solve(*arguments).internal_force
     assert_close(forces, builtin_engine(model).solve(*arguments).internal_force, 1e-12)
@@ -144,8 +156,12 @@ def test_a_loose_solve_reports_its_true_residual(tmp_path):
     model = model_of(block_case())
     damage = np.linspace(0, 1, model.mesh.cell_count)
     with open_ogs(model, tmp_path) as engine:
-        loose = engine.solve(LOAD, damage, np.zeros(model.mesh.points.size), 0.0, 0.5)
-    evaluated = builtin_engine(model).solve(LOAD, damage, loose.displacement, np.inf)
+        loose = engine.solve(
+            Instant(LOAD), damage, np.zeros(model.mesh.points.size), Accuracy(0.0, 0.5)
+        )
+    evaluated = builtin_engine(model).solve(
+        Instant(LOAD), damage, loose.displacement, Accuracy(np.inf)
+    )
     assert loose.residual > 1e-6 * np.linalg.norm(loose.internal_force)
     assert loose.residual == pytest.approx(evaluated.residual, rel=1e-8)
 
@@ -157,7 +173,7 @@ def test_a_balanced_guess_is_kept_and_costs_one_step(tmp_path):
     tolerance = 1e-6 * np.linalg.norm(exact.internal_force)
     with open_ogs(model, tmp_path) as engine:
         for _ in range(2):
-            response = engine.solve(LOAD, damage, exact.displacement, tolerance)
+            response = engine.solve(Instant(LOAD), damage, exact.displacement, Accuracy(tolerance))
             np.testing.assert_array_equal(response.displacement, exact.displacement)
             assert steps_taken(tmp_path) == 1
 
@@ -171,7 +187,7 @@ def test_a_long_run_restarts_opengeosys_and_leaves_few_files(tmp_path, monkeypat
 
 
 def test_plane_stress_is_refused_at_the_start(tmp_path):
-    model = model_of(block_case(model={"length": 0.5, "hypothesis": "plane-stress"}))
+    case = block_case(model={"length": 0.5, "hypothesis": "plane-stress"})
     with pytest.raises(InputError, match="no plane stress"):
-        open_ogs(model, tmp_path)
+        run(case, tmp_path, overrides={"solver.engine": "ogs"})
     assert not list(tmp_path.iterdir())

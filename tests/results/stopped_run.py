@@ -10,7 +10,7 @@ import signal
 import sys
 
 from pyorch._cli import main
-from pyorch._solve import stepping
+from pyorch._tasks import run
 
 name, count, folder, *sys.argv[1:] = sys.argv[1:]
 operations = itertools.count(1)
@@ -22,8 +22,8 @@ def watch(event, arguments):
         os.kill(os.getpid(), signal.Signals[name])
 
 
-assert stepping._CHECKPOINT_SECONDS > 0
-stepping._CHECKPOINT_SECONDS = 0
+assert run._CHECKPOINT_SECONDS > 0
+run._CHECKPOINT_SECONDS = 0
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 sys.addaudithook(watch)
 main()

@@ -15,7 +15,6 @@ from pyorch import InputError, RunError, open_results, run
 from pyorch._results import recorder
 from pyorch._results.history import HistoryFile, read_history
 from pyorch._results.records import Row
-from pyorch._solve import stepping
 
 pytestmark = pytest.mark.usefixtures("no_picture")
 
@@ -77,7 +76,7 @@ def test_a_full_disk(tmp_path, monkeypatch, uninterrupted):
 
     with monkeypatch.context() as patch:
         patch.setattr(recorder, "write_fields", write_until_full)
-        patch.setattr(stepping, "_CHECKPOINT_SECONDS", 0)
+        patch.setattr("pyorch._tasks.run._CHECKPOINT_SECONDS", 0)
         with pytest.raises(RunError, match=r"No space left on device.*--resume"):
             run(small_plate(), tmp_path)
     assert open_results(tmp_path).summary["status"] == "failed"
@@ -87,7 +86,7 @@ def test_a_full_disk(tmp_path, monkeypatch, uninterrupted):
 def test_a_row_that_does_not_fit_leaves_no_trace(tmp_path):
     path = tmp_path / "history.csv"
     history = HistoryFile(path, [], kept_steps=0)
-    row = Row(1, 0.5, 2.0, 0.5, 0.0, 0.0, 1, 0.1, {})
+    row = Row(1, 0.5, 2.0, 0.5, 0.0, 0.0, 1, 0.1, {}, 0.5)
     history.append(row)
     whole = path.read_bytes()
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -1,48 +1,40 @@
-"""Runs the fracture loop in memory, with no results folder."""
-
-from pathlib import Path
+"""Runs a simulation in memory, with no results folder."""
 
 import numpy as np
 
+from pyorch import Simulation
 from pyorch._case import build_model, load_case
-from pyorch._solve import simulate
 
 
 class Record:
     def __init__(self):
-        self.rows, self.snapshots, self.warnings = [], {}, []
-        self.onset = self.checkpoint = None
-
-    def add_row(self, row):
-        self.rows.append(row)
-
-    def add_snapshot(self, snapshot):
-        assert snapshot.step not in self.snapshots
-        self.snapshots[snapshot.step] = snapshot
-
-    def mark_onset(self, step, load):
-        assert self.onset is None
-        self.onset = step
-
-    def save_checkpoint(self, checkpoint):
-        self.checkpoint = checkpoint
-
-    def warn(self, message):
-        self.warnings.append(message)
+        self.rows, self.warnings = [], []
+        self.limit_load = None
 
     def column(self, name):
         return np.array([getattr(row, name) for row in self.rows])
 
     @property
+    def onset(self):
+        return next((row.step for row in self.rows if row.cracked), None)
+
+    @property
     def last(self):
-        return self.snapshots[max(self.snapshots)]
+        return self.rows[-1].fields()
+
+
+def dotted(overrides):
+    return {key.replace("__", "."): value for key, value in overrides.items()}
 
 
 def model_of(case, **overrides):
-    return build_model(load_case(case, {k.replace("__", "."): v for k, v in overrides.items()}))
+    return build_model(load_case(case, dotted(overrides)))
 
 
 def solve(case, record=None, **overrides):
     record = record or Record()
-    simulate(model_of(case, **overrides), record, Path("unused"))
+    simulation = Simulation(case, overrides=dotted(overrides))
+    for step in simulation.steps():
+        record.rows.append(step)
+    record.warnings, record.limit_load = simulation.warnings, simulation.limit_load
     return record

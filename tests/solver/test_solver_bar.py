@@ -114,12 +114,3 @@ def test_a_cell_with_every_dof_fixed():
     case["mesh"]["box"]["cells"] = [1, 1]
     case["boundary"].append({"on": "top", "uy": 0})
     assert solve(case).rows[0].max_damage == pytest.approx(at2_damage(0.01), abs=1e-8)
-
-
-@pytest.mark.parametrize(("share", "collapses"), [(0.99, False), (1.01, True)])
-def test_a_traction_beyond_the_strength_is_warned_of(share, collapses):
-    strength = np.sqrt(27 * YOUNG * TOUGHNESS / (256 * LENGTH))
-    case = bar([strength / 2, share * strength], residual_stiffness=1e-8)
-    case["boundary"][1] = {"on": "right", "traction": ["load", 0]}
-    record = solve(case, solver__tolerance=1e-4)
-    assert any("cannot carry" in message for message in record.warnings) == collapses

@@ -1,16 +1,14 @@
 """Whole runs: acceleration, failure and another program's solution."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
-from solver_support import Record, model_of, solve
+from shared_support import shared_data
+from solver_support import Record, dotted, model_of, solve
 
-from pyorch import RunError
+from pyorch import RunError, run
 from pyorch._errors import ConvergenceError
 from pyorch._physics.builtin_engine import BuiltinEngine
 
-PHASEFIELDX = Path(__file__).parents[3] / "shared" / "data" / "phasefieldx-tension"
 SMALL = {"mesh__notched_plate__h": 4e-5, "model__length": 8e-5}
 
 
@@ -40,16 +38,14 @@ def test_acceleration_keeps_the_answer_of_the_plain_method(case, split, irrevers
     assert fast.column("iterations").sum() < plain.column("iterations").sum() / 2
 
 
-def test_fields_are_kept_at_onset_and_just_before():
-    record = solve("tension-coarse", **SMALL, output__steps=[1])
-    every = solve("tension-coarse", **SMALL, output__every=1)
-    before = record.onset - 1
-    assert sorted(record.snapshots) == [1, before, record.onset, len(record.rows)]
-    assert (
-        record.snapshots[before].damage.max() <= 0.95 < record.snapshots[record.onset].damage.max()
-    )
-    for step in (before, record.onset):
-        assert record.snapshots[step].stress == pytest.approx(every.snapshots[step].stress)
+def test_fields_are_kept_at_onset_and_just_before(tmp_path, no_picture):
+    results = run("tension-coarse", tmp_path, overrides=dotted(SMALL) | {"output.steps": [1]})
+    every = solve("tension-coarse", **SMALL)
+    onset = every.onset
+    assert results.saved_steps == [1, onset - 1, onset, len(every.rows)]
+    assert results.fields(onset - 1).damage.max() <= 0.95 < results.fields(onset).damage.max()
+    for step in (onset - 1, onset):
+        assert results.fields(step).stress == pytest.approx(every.rows[step - 1].fields().stress)
 
 
 def test_the_number_of_threads_changes_no_digit():
@@ -65,7 +61,7 @@ def test_a_step_that_does_not_converge_gets_no_row():
         solve("tension-coarse", record, **SMALL, solver__max_iterations=8, solver__max_cuts=1)
     done = len(record.rows)
     assert f"step {done + 1} " in str(caught.value)
-    assert 0 < done == record.checkpoint.step < len(converged.rows)
+    assert 0 < done < len(converged.rows)
     assert record.column("force") == pytest.approx(converged.column("force")[:done], rel=2e-3)
 
 
@@ -73,11 +69,11 @@ def test_a_step_that_fails_is_cut_and_retried(monkeypatch):
     steps = {"loading__steps": [1e-6, 5e-6]}
     uncut, loads, real_solve = solve("tension-coarse", **SMALL, **steps), [0.0], BuiltinEngine.solve
 
-    def short_steps_only(engine, load, *arguments):
-        if load - loads[-1] > 1.5e-6:
+    def short_steps_only(engine, at, *arguments):
+        if at.load - loads[-1] > 1.5e-6:
             raise ConvergenceError("too far")
-        loads.append(load)
-        return real_solve(engine, load, *arguments)
+        loads.append(at.load)
+        return real_solve(engine, at, *arguments)
 
     monkeypatch.setattr(BuiltinEngine, "solve", short_steps_only)
     cut = solve("tension-coarse", **SMALL, **steps)
@@ -92,13 +88,13 @@ def test_a_crack_through_large_cells_is_warned_of(length, warnings):
     assert ["refine the mesh" in message for message in record.warnings] == [True] * warnings
 
 
-@pytest.mark.skipif(not PHASEFIELDX.is_dir(), reason=f"PhaseFieldX's data is not in {PHASEFIELDX}")
 def test_phasefieldx_is_matched():
-    loads = np.loadtxt(PHASEFIELDX / "top.dof")[1:, 2]
-    expected = -np.loadtxt(PHASEFIELDX / "bottom.reaction")[1:, 2]
+    data = shared_data("phasefieldx-tension")
+    loads = np.loadtxt(data / "top.dof")[1:, 2]
+    expected = -np.loadtxt(data / "bottom.reaction")[1:, 2]
     record = solve(
         {
-            "mesh": {"file": str(PHASEFIELDX / "mesh.msh")},
+            "mesh": {"file": str(data / "mesh.msh")},
             "material": {"E": 210, "nu": 0.3, "Gc": 0.0027},
             "model": {
                 "split": "none",

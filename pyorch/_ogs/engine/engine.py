@@ -1,30 +1,34 @@
 """The OpenGeoSys engine: its Newton steps, with a line search on the energy."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._behaviour import library_path
 from pyorch._case.model import Model
-from pyorch._errors import ConvergenceError, InputError
+from pyorch._errors import ConvergenceError, InputError, RunError
 from pyorch._ogs.engine.integration import Integrals
 from pyorch._ogs.engine.session import require_ogs
 from pyorch._ogs.engine.stepper import Solution, Stepper
 from pyorch._ogs.writing.project import check_supported, foreign_behaviours
-from pyorch._physics.engine import Response
+from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
+from pyorch._physics.solid import intact_stiffness
 
 _MAX_NEWTON_STEPS = 100
 _MAX_SEARCHES = 10
 # What conjugate gradients leave is smooth, and bends a slender body far more than its norm says.
 _MARGIN = 100
-_MODULI = ("YoungModulus", "ShearModulus", "C")
 
 
 @dataclass(frozen=True, eq=False)
 class _State:
     solution: Solution
     internal_force: Floats
+    meeting_forces: Floats
     unbalanced: Floats
     """(dofs,): the external less the internal force, and zero on the fixed dofs."""
 
@@ -39,6 +43,13 @@ def check_runnable(model: Model) -> None:
             "builtin`, or `pyorch export` for a project at fixed damage."
         )
     require_ogs()
+    if model.library != library_path():
+        with TemporaryDirectory() as folder:
+            try:
+                Stepper(model, Path(folder)).close()
+            except RunError as error:
+                cause = str(error).partition(". Its log")[0]
+                raise InputError(f"OpenGeoSys cannot use model.library: {cause}") from error
 
 
 class OgsEngine:
@@ -47,19 +58,17 @@ class OgsEngine:
     _accepted: Solution
 
     def __init__(self, model: Model, work_directory: Path) -> None:
-        check_runnable(model)
         self._model = model
         self._load = np.nan
         self._integrals = Integrals(model)
-        self._stiffness = _largest_modulus(model) * self._integrals.unit_stiffness()
+        self._stiffness = np.repeat(intact_stiffness(model), model.mesh.dimension)
         work_directory.mkdir(parents=True, exist_ok=True)
         self._stepper = Stepper(model, work_directory.absolute())
 
-    def solve(
-        self, load: float, damage: Floats, guess: Floats, tolerance: float, reduction: float = 0.0
-    ) -> Response:
+    def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         """With a `reduction`, take one Newton step: more do not shorten the fracture loop."""
-        model = self._model
+        model, load = self._model, at.load
+        tolerance, reduction, self._weights = accuracy
         self._damage, self._external = damage, model.external_force.at(load)
         # Moving to the guess costs a time step, which pays at a new load but not within one.
         start = (self._accepted.displacement if reduction and load == self._load else guess).copy()
@@ -72,8 +81,8 @@ class OgsEngine:
             if self._residual(state) <= tolerance:
                 return self._accept(state, load)
         for _ in range(_MAX_NEWTON_STEPS):
-            accuracy = max(tolerance / _MARGIN, self._rounding(start) / 2)
-            solution = self._stepper.newton_step(start, damage, self._external, accuracy)
+            left = max(tolerance / _MARGIN, self._rounding(start) / 2) / np.max(self._weights)
+            solution = self._stepper.newton_step(start, damage, self._external, left)
             state = self._search_line(start, solution, tolerance)
             if reduction or self._residual(state) <= tolerance:
                 return self._accept(state, load)
@@ -84,14 +93,18 @@ class OgsEngine:
             f"Its log is {self._stepper.log}"
         )
 
-    def fields(self) -> dict[str, Floats]:
-        return {
-            "strain": self._integrals.kelvin_means(self._accepted.strain),
-            "stress": self._integrals.kelvin_means(self._accepted.stress),
-        }
+    def fields(self) -> CellFields:
+        solution, means = self._accepted, self._integrals.kelvin_means
+        return lambda: {"strain": means(solution.strain), "stress": means(solution.stress)}
 
     def commit(self) -> None:
-        """Nothing to keep: the stress has no memory, and the history is the fracture loop's."""
+        """Nothing to keep: the stress has no memory."""
+
+    def memory(self) -> dict[str, Floats]:
+        return {}
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        """The answer depends on load and damage alone."""
 
     def close(self) -> None:
         self._stepper.close()
@@ -114,14 +127,14 @@ class OgsEngine:
         return state
 
     def _state(self, solution: Solution) -> _State:
-        force = self._integrals.internal_force(solution.stress)
+        force, sizes = self._integrals.internal_force(solution.stress)
         if not np.isfinite(force).all():
             # A NaN stays in OpenGeoSys's displacement for good, so the next solve starts it anew.
             self._stepper.close()
             raise ConvergenceError(
                 f"the forces from OpenGeoSys are not finite. Its log is {self._stepper.log}"
             )
-        return _State(solution, force, self._unbalanced(force))
+        return _State(solution, force, sizes, self._unbalanced(force))
 
     def _unbalanced(self, internal_force: Floats) -> Floats:
         unbalanced = self._external - internal_force
@@ -130,11 +143,11 @@ class OgsEngine:
 
     def _residual(self, state: _State) -> float:
         """The norm of the unbalanced force, or zero where it is lost in rounding."""
-        norm = float(np.linalg.norm(state.unbalanced))
+        norm = float(np.linalg.norm(self._weights * state.unbalanced))
         return norm if norm > self._rounding(state.solution.displacement) else 0.0
 
     def _rounding(self, displacement: Floats) -> float:
-        forces = self._stiffness[:, None] * displacement.reshape(len(self._stiffness), -1)
+        forces = self._weights * self._stiffness * displacement
         return float(4 * np.finfo(float).eps * np.linalg.norm(forces))
 
     def _potential(self, displacement: Floats, internal_force: Floats) -> float:
@@ -146,6 +159,7 @@ class OgsEngine:
         return Response(
             solution.displacement.copy(),
             state.internal_force,
+            state.meeting_forces,
             self._integrals.cell_means(solution.driving_energy)[:, 0],
             _stored(solution.displacement, state.internal_force),
             self._residual(state),
@@ -155,12 +169,3 @@ class OgsEngine:
 def _stored(displacement: Floats, internal_force: Floats) -> float:
     """OpenGeoSys drops a behaviour's energy. Each split is homogeneous, so it is ½ ∫ σ:ε."""
     return float(displacement @ internal_force) / 2
-
-
-def _largest_modulus(model: Model) -> float:
-    return max(
-        float(np.max(values))
-        for region in model.regions
-        for name, values in region.properties.items()
-        if name.startswith(_MODULI)
-    )

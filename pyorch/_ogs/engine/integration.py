@@ -62,20 +62,16 @@ class Integrals:
         kelvin *= WEIGHTS
         return kelvin
 
-    def internal_force(self, stress: Floats) -> Floats:
-        """∫ Bᵀσ (dofs,). OpenGeoSys's own NodalForces date from before its last linear solve."""
-        total = np.zeros(self._points.size)
+    def internal_force(self, stress: Floats) -> tuple[Floats, Floats]:
+        """∫ Bᵀσ (dofs,), and the sum (nodes,) of the sizes of the cells' shares in it.
+
+        OpenGeoSys's own NodalForces date from before its last linear solve.
+        """
+        total, sizes = np.zeros((2, self._points.size))
         for dofs, forces in self._cell_forces(stress):
             total += np.bincount(dofs.ravel(), forces.ravel(), len(total))
-        return total
-
-    def unit_stiffness(self) -> Floats:
-        """∫ |∇N|² (nodes,): about the diagonal of the stiffness matrix, for a modulus of one."""
-        total = np.zeros(len(self._points))
-        for block, rule, _ in self._blocks:
-            local = np.einsum("eq,eqki,eqki->ek", rule.weights, rule.gradients, rule.gradients)
-            total += np.bincount(block.nodes.ravel(), local.ravel(), len(total))
-        return total
+            sizes += np.bincount(dofs.ravel(), np.abs(forces).ravel(), len(total))
+        return total, sizes.reshape(self._points.shape).sum(axis=1)
 
     def _cell_forces(self, stress: Floats) -> Iterator[tuple[Indices, Floats]]:
         dimension = self._points.shape[1]

@@ -156,7 +156,8 @@ def _write_project(model: Model, path: Path) -> None:
     direct = model.solver.linear == "cholesky"
     linear = direct_solver() if direct else iterative_solver(_FORCING, mesh.points.size)
     procedure = Procedure(
-        steps=STEPS_A_SESSION + 2,  # a session that is nearly spent may evaluate and then step
+        # A session that is nearly spent may evaluate and then step.
+        times=np.arange(1.0, STEPS_A_SESSION + 3),
         integration_order=integration_order(model),
         newton_iterations=1,
         criterion=always,

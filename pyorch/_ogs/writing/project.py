@@ -6,6 +6,7 @@ plain `ogs` differ.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
 from pyorch._behaviour import behaviour_name
+from pyorch._behaviour.points import ROOM_TEMPERATURE
 from pyorch._case.model import Model, Region
 from pyorch._errors import InputError
 from pyorch._mesh import CellBlock, Mesh, write_vtu
@@ -28,9 +30,9 @@ DAMAGE = "Damage"
 
 @dataclass(frozen=True)
 class Procedure:
-    """How OpenGeoSys solves: `steps` unit time steps, each written by the `output` settings."""
+    """How OpenGeoSys solves: steps to these `times`, each written by the `output` settings."""
 
-    steps: int
+    times: Floats
     integration_order: int
     newton_iterations: int
     criterion: Element
@@ -89,6 +91,7 @@ class Project:
         self._conditions: list[Element] = []
         self._sources: list[Element] = []
         self._cell_field(DAMAGE, damage)
+        self._temperature = self.constant("reference_temperature", ROOM_TEMPERATURE)
         self._relations = self._add_materials()
         self._axes = self._add_axes()
 
@@ -107,18 +110,21 @@ class Project:
         self._meshes[mesh].point_data[name] = values
         return self._parameter(name, type="MeshNode", mesh=mesh, field_name=name)
 
-    def curve(self, name: str, values: Floats) -> str:
-        """A function of time, with these values at t = 0, 1, 2, ..."""
-        times = " ".join(map(str, range(len(values))))
-        self._curves.append(element("curve", name=name, coords=times, values=numbers(values)))
+    def curve(self, name: str, times: Floats, values: Floats) -> str:
+        self._curves.append(
+            element("curve", name=name, coords=numbers(times), values=numbers(values))
+        )
         return name
 
     def scaled(self, name: str, parameter: str, curve: str) -> str:
         return self._parameter(name, type="CurveScaled", curve=curve, parameter=parameter)
 
-    def series(self, name: str, parameters: Sequence[str]) -> str:
-        """A parameter that equals each of these in turn, at t = 0, 1, 2, ..."""
-        pairs = (element("pair", time=t, parameter_name=p) for t, p in enumerate(parameters))
+    def series(self, name: str, times: Floats, parameters: Sequence[str]) -> str:
+        """A parameter that equals each of these in turn, at its time."""
+        pairs = (
+            element("pair", time=time, parameter_name=parameter)
+            for time, parameter in zip(times.tolist(), parameters, strict=True)
+        )
         series = element("time_series", *pairs)
         return self._parameter(name, series, type="TimeDependentHeterogeneousParameter")
 
@@ -228,6 +234,7 @@ class Project:
             name="mechanics",
             type="SMALL_DEFORMATION",
             integration_order=procedure.integration_order,
+            reference_temperature=self._temperature,
         )
 
     def _medium(self) -> Element:
@@ -262,12 +269,15 @@ def bulk_ids(nodes: Indices) -> dict[str, NDArray[Any]]:
 
 
 def _time_loop(procedure: Procedure) -> Element:
+    # Steps that differ by rounding alone are written as one run.
+    sizes = (float(f"{size:.13g}") for size in np.diff(procedure.times, prepend=0))
+    pairs = (element("pair", repeat=len([*run]), delta_t=size) for size, run in groupby(sizes))
     stepping = element(
         "time_stepping",
-        element("timesteps", element("pair", repeat=procedure.steps, delta_t=1)),
+        element("timesteps", *pairs),
         type="FixedTimeStepping",
         t_initial=0,
-        t_end=procedure.steps,
+        t_end=float(procedure.times[-1]),
     )
     process = element(
         "process",
@@ -277,7 +287,7 @@ def _time_loop(procedure: Procedure) -> Element:
         nonlinear_solver="newton",
     )
     process.set("ref", "mechanics")
-    every_step = element("timesteps", element("pair", repeat=procedure.steps, each_steps=1))
+    every_step = element("timesteps", element("pair", repeat=len(procedure.times), each_steps=1))
     output = element("output", *procedure.output, every_step, type="VTK")
     return element("time_loop", element("processes", process), output)
 

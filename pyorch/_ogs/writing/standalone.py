@@ -28,10 +28,13 @@ def write_standalone_project(model: Model, damage: Floats, directory: Path, name
     """Write `name`.prj with its meshes and a copy of the library; `damage` is (cells,)."""
     check_supported(model)
     name = safe_name(name)
-    steps = slice(None) if foreign_behaviours(model) else _chosen_steps(model.loads)
-    loads = np.append(0, model.loads[steps])
+    if foreign_behaviours(model):
+        times, loads = model.times, model.loads
+    else:
+        loads = model.loads[_chosen_steps(model.loads)]
+        times = np.arange(1.0, len(loads) + 1)
     project = Project(model, Path(model.library.name), damage)
-    _Loading(project, model, loads).add_all()
+    _Loading(project, model, np.append(0, times), np.append(0, loads)).add_all()
     size = float(np.ptp(model.mesh.points, axis=0).max())
     # At zero load the relative measure is 0/0.
     criterion = element(
@@ -47,7 +50,7 @@ def write_standalone_project(model: Model, damage: Floats, directory: Path, name
     path = directory / f"{name}.prj"
     shutil.copyfile(model.library, directory / model.library.name)
     procedure = Procedure(
-        steps=len(loads) - 1,
+        times=times,
         integration_order=2,
         newton_iterations=100,
         criterion=criterion,
@@ -67,14 +70,14 @@ def _chosen_steps(loads: Floats) -> Indices:
 
 
 class _Loading:
-    """Turns the model's arrays back into conditions on named meshes. `loads` are at t = 0, 1..."""
+    """Turns the model's arrays back into conditions on named meshes."""
 
-    def __init__(self, project: Project, model: Model, loads: Floats) -> None:
+    def __init__(self, project: Project, model: Model, times: Floats, loads: Floats) -> None:
         self._project = project
         self._model = model
-        self._loads = loads
+        self._times, self._loads = times, loads
         self._meshes: dict[bytes, str] = {}
-        self._load_curve = project.curve("load", loads)
+        self._load_curve = project.curve("load", times, loads)
 
     def add_all(self) -> None:
         model, project = self._model, self._project
@@ -119,12 +122,13 @@ class _Loading:
                 self._in_space(f"{name}_at_{time}", mesh, schedule.at(load)[rows])
                 for time, load in enumerate(self._loads)
             ]
-            return project.series(name, fields)
+            return project.series(name, self._times, fields)
         if not len(active) or active[0] == 0:
             return self._in_space(name, mesh, parts[0])
         term, curve = schedule.terms[active[0] - 1], self._load_curve
         if term.curve is not None:
-            curve = project.curve(f"{name}_curve", np.array([*map(term.factor, self._loads)]))
+            factors = np.array([*map(term.factor, self._loads)])
+            curve = project.curve(f"{name}_curve", self._times, factors)
         return project.scaled(name, self._in_space(f"{name}_scale", mesh, parts[active[0]]), curve)
 
     def _in_space(self, name: str, mesh: str, values: Floats) -> str:

@@ -57,18 +57,20 @@ def build_problem(point: PointFile) -> Problem:
     return Problem(behaviour, axes, properties, {}, strain, stress, times, law)
 
 
-def _sampled(history: History, times: Floats, factor: float = 1.0) -> dict[float, float]:
+def _checked(history: History, times: Floats, factor: float = 1.0) -> Evolution:
     """Evaluated at every step now, so that a fault in a formula shows before the run."""
     at = as_evolution(history)
-    return {time: factor * at(time) for time in times.tolist()}
+    for time in times.tolist():
+        at(time)
+    return lambda time: factor * at(time)
 
 
 def _imposed_damage(history: History, times: Floats) -> Evolution:
-    values = _sampled(history, times)
-    for time, damage in values.items():
-        if not -_ROUNDING <= damage <= 1 + _ROUNDING:
+    at = as_evolution(history)
+    for time in times.tolist():
+        if not -_ROUNDING <= (damage := at(time)) <= 1 + _ROUNDING:
             raise InputError(f"it must lie between 0 and 1, but is {damage:g} at t = {time:g}")
-    return values.__getitem__
+    return at
 
 
 def _imposed(
@@ -81,5 +83,5 @@ def _imposed(
         with blame(f"path.{quantity}.{name}"):
             if index >= behaviour.size or (index == AXIAL and behaviour.hypothesis in PLANE):
                 raise InputError("model.hypothesis settles this component: remove one of the two")
-            imposed[index] = _sampled(history, times, WEIGHTS[index]).__getitem__
+            imposed[index] = _checked(history, times, WEIGHTS[index])
     return imposed

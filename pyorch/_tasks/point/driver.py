@@ -2,15 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._behaviour import material_points
 from pyorch._elasticity import kelvin_rotation
-from pyorch._errors import RunError
+from pyorch._errors import RunError, StepTooLongError
+from pyorch._solve.control import reach
 from pyorch._tasks.point.equilibrium import StressNotCarriedError, balance
 from pyorch._tasks.point.problem import AXIAL, COMPONENTS, PLANE, Problem
 from pyorch._tasks.point.tangent import tangent_error
+
+_CUTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +46,18 @@ def drive(problem: Problem, check_tangent: bool = False) -> Iterator[State]:
     point = _Point(problem)
     for time in problem.times[1:].tolist():
         try:
-            yield point.advance(time, check_tangent)
-        except StressNotCarriedError:
+            reach(
+                partial(point.advance, check_tangent=check_tangent), point.state.time, time, _CUTS
+            )
+            yield point.state
+        except _OverloadError:
             raise RunError(f"at t = {time:g} {point.describe_overload()}") from None
         except RunError as error:
             raise RunError(f"at t = {time:g}: {error}") from None
+
+
+class _OverloadError(RunError):
+    """No shorter step would help."""
 
 
 class _Point:
@@ -57,38 +69,39 @@ class _Point:
         self._free = np.array([component not in problem.strain for component in range(size)])
         if behaviour.hypothesis in PLANE:
             self._free[AXIAL] = False
-        self._state = initial_state(problem)
-        self._time = self._state.time
-        self._points = behaviour.points(1)
+        self.state = initial_state(problem)
+        self._time = self.state.time
+        self._points = material_points(behaviour, 1)
         self._set_inputs(self._time)
-        if self._state.damage is not None:
+        if self.state.damage is not None:
             self._points.set_properties({"Damage": 0.0})
         self._points.commit()
-        self._intact = self._law(self._state.strain)[1]
+        self._intact = self._law(self.state.strain)[1]
 
-    def advance(self, time: float, check_tangent: bool) -> State:
+    def advance(self, time: float, check_tangent: bool) -> None:
         problem, points = self._problem, self._points
-        points.time_step = time - self._state.time
+        points.time_step = time - self.state.time
         self._time = time
         self._set_inputs(time)
         damage = problem.properties["Damage"](time) if "Damage" in problem.properties else None
         if problem.damage_law:
-            damage = problem.damage_law.advance(self._state.damage or 0.0, self._driving_energy)
+            damage = problem.damage_law.advance(self.state.damage or 0.0, self._driving_energy)
         strain = self._balance(damage)
         error = tangent_error(self._law, strain, self._intact) if check_tangent else None
         stress, _ = self._law(strain)
-        self._state = State(
+        if points.step_factor < 1 and points.time_step > 0:
+            raise StepTooLongError(points.step_factor)
+        self.state = State(
             time,
             strain,
             stress,
-            {name: points.state_variable(name).flatten() for name in self._state.variables},
+            {name: points.state_variable(name).flatten() for name in self.state.variables},
             float(points.stored_energy[0]),
             float(points.dissipated_energy[0]),
             damage,
             error,
         )
         points.commit()
-        return self._state
 
     def describe_overload(self) -> str:
         problem = self._problem
@@ -122,11 +135,14 @@ class _Point:
     def _balance(self, damage: float | None) -> Floats:
         if damage is not None:
             self._points.set_properties({"Damage": damage})
-        guess, target = self._state.strain.copy(), np.zeros_like(self._state.stress)
+        guess, target = self.state.strain.copy(), np.zeros_like(self.state.stress)
         for values, imposed in ((guess, self._problem.strain), (target, self._problem.stress)):
             for component, at in imposed.items():
                 values[component] = at(self._time)
-        return balance(self._law, guess, target, self._free, self._intact)
+        try:
+            return balance(self._law, guess, target, self._free, self._intact)
+        except StressNotCarriedError:
+            raise _OverloadError from None
 
     def _driving_energy(self, damage: float) -> float:
         self._law(self._balance(damage))

@@ -95,7 +95,9 @@ class LoadPath(Loading):
             raise ValueError('nothing is imposed: add a component, as in strain.xx = "1e-3 * t"')
         if both := self.strain.given().keys() & self.stress.given().keys():
             raise ValueError(f"{min(both)} has both a strain and a stress: impose only one")
-        if any(segment.to <= start for start, segment in self._with_starts()):
+        if any(segment.duration is not None for segment in self.steps):
+            raise ValueError("the steps are in time already: remove duration")
+        if any(segment.end(start) <= start for start, segment in self._with_starts()):
             raise ValueError("the steps are in time, which must rise from 0")
         return self
 

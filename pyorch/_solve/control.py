@@ -1,0 +1,84 @@
+"""Choosing the steps: those that the case gives, cut in time where they are too long."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil
+
+import numpy as np
+
+from pyorch._errors import CollapseError, ConvergenceError, RunError, StepTooLongError
+
+_SHORTEST = 1e-6  # of a step
+_MOST_PARTS = 10  # at once: a behaviour may ask for less once the step is shorter
+_LIMIT_ACCURACY = 5e-4
+
+
+def reach(
+    attempt: Callable[[float], None], start: float, end: float, cuts: int, share: float = 1.0
+) -> None:
+    """Call `attempt` with times that lead to `end`. One that raises must leave no trace.
+
+    A step that does not converge is halved, at most `cuts` times over. One that a behaviour finds
+    too long is divided as it asks.
+    """
+    try:
+        return attempt(end)
+    except StepTooLongError as error:
+        parts = max(2, ceil(1 / max(error.factor, 1 / _MOST_PARTS) - 1e-9))
+        if share / parts < _SHORTEST:
+            raise RunError(f"{error}, even at {share:.0e} of the step: give more steps") from None
+    except ConvergenceError:
+        if cuts == 0:
+            raise
+        parts, cuts = 2, cuts - 1
+    for low, high in pairwise(np.linspace(start, end, parts + 1).tolist()):
+        reach(attempt, low, high, cuts, share / parts)
+    return None
+
+
+@dataclass(frozen=True)
+class GivenStep:
+    """A step of the case's path, within which the load is linear in time."""
+
+    times: tuple[float, float]
+    loads: tuple[float, float]
+    cuts: int
+
+    def take(self, advance: Callable[[float, float], None]) -> bool:
+        """Call `advance` with times and loads up to the step's end, and say if it got there.
+
+        Where the body collapses on the way, bisection closes in on the last moment that it stands.
+        """
+        start, end = self.times
+        standing, fallen = start, end
+
+        def attempt(time: float) -> None:
+            nonlocal standing
+            advance(time, self._load(time))
+            standing = time
+
+        target = end
+        while standing < end:
+            # The verdict comes from close by, where a poor guess cannot be what felled the body.
+            decisive = self._close(standing, target)
+            try:
+                reach(attempt, standing, target, self.cuts)
+            except CollapseError:
+                if decisive:
+                    return False
+                fallen = target
+            if standing >= fallen:
+                fallen = end
+            target = fallen if self._close(standing, fallen) else (standing + fallen) / 2
+        return True
+
+    def _load(self, time: float) -> float:
+        return float(np.interp(time, self.times, self.loads))
+
+    def _close(self, early: float, late: float) -> bool:
+        if late - early <= _SHORTEST * (self.times[1] - self.times[0]):
+            return True
+        if self.loads[0] == self.loads[1]:
+            return late - early <= _LIMIT_ACCURACY * late
+        return abs(self._load(late) - self._load(early)) <= _LIMIT_ACCURACY * abs(self._load(late))

@@ -1,0 +1,236 @@
+"""A case, solved step by step."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from pyorch._arrays import Floats
+from pyorch._behaviour.library import Library
+from pyorch._case import build_model
+from pyorch._case.load import CaseSource
+from pyorch._errors import RunError
+from pyorch._linalg.graph import NodeGraph
+from pyorch._ogs.opening import open_source
+from pyorch._physics.damage import DamageProblem
+from pyorch._physics.engine import Engine
+from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
+from pyorch._results.records import Checkpoint, Snapshot
+from pyorch._solve.control import GivenStep
+from pyorch._solve.engines import check_engine, open_engine
+from pyorch._solve.numbering import Numbering
+from pyorch._solve.plausibility import resolution_warning
+from pyorch._solve.prediction import Sample
+from pyorch._solve.staggered import Equilibrium
+from pyorch._solve.state import Array, State, number, stored_node_order
+from pyorch._solve.step import Step, snapshot
+from pyorch._solve.stepper import TimeStepper
+
+_log = logging.getLogger("pyorch")
+
+
+class Simulation:
+    """A checked case, ready to be solved. It writes no results folder.
+
+    `case` and `overrides` are as for `run`. All that can be wrong with them raises InputError here.
+
+    >>> simulation = Simulation("tension-coarse")
+    >>> next(state for state in simulation.steps() if state.cracked).step
+    65
+    """
+
+    def __init__(self, case: CaseSource, *, overrides: Mapping[str, Any] | None = None) -> None:
+        self._source = open_source(case, overrides)
+        self.case = self._source.case
+        self.warnings: list[str] = []
+        """Every warning so far. Each also goes to the logger `pyorch`."""
+        self.limit_load: float | None = None
+        """The load at which the run ended early, because the body could carry no more."""
+        _log.addFilter(self._note)
+        try:
+            model = build_model(self.case)
+        finally:
+            _log.removeFilter(self._note)
+        self.mesh = model.mesh
+        # From here on, a rebuilt library changes neither the answer nor the digest beside it.
+        self._library = Library(model.library)
+        self._model = (
+            model
+            if self.case.model.library is None
+            else replace(model, library=self._library.image)
+        )
+        check_engine(self._model)
+        self._stiffness = intact_stiffness(self._model)
+        for warning in (*self._source.notices, *model.warnings):
+            self._warn(warning)
+        self._work_directory: Path | None = None
+        self._numbering: Numbering | None = None
+        self._state: State | None = None
+        self._last_fields: Callable[[], dict[str, Floats]] | None = None
+        self._next_resolution_check = 0.0
+
+    def steps(self) -> Iterator[Step]:
+        """Solve one step after another, and yield each once it has converged.
+
+        Leave the loop to stop; a later call goes on from there. A step that fails raises RunError.
+        """
+        numbering = self._numbering = self._numbering or Numbering(self._model)
+        model, first = numbering.model, self._state.step if self._state else 0
+        if first == len(model.loads) or self.limit_load is not None:
+            return
+        graph = NodeGraph(model.mesh)
+        problem = DamageProblem(model, graph)
+        unloaded = problem.unloaded_damage()
+        self._intact_nodes = np.flatnonzero(unloaded <= problem.law.onset_damage)
+        rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
+        state = self._state or State(0, rest, (rest,), {})
+        with ExitStack() as stack:
+            folder = self._work_directory or Path(stack.enter_context(TemporaryDirectory()))
+            engine = stack.enter_context(closing(open_engine(model, graph, folder)))
+            stepper = TimeStepper(
+                numbering, engine, problem, self._stiffness[numbering.order], state
+            )
+            if first and self._last_fields is None:
+                self._last_fields = _cell_fields(engine, stepper.evaluate())
+                engine.commit()
+            pools = ThreadpoolController()
+            while state.step < len(model.loads) and self.limit_load is None:
+                # Threads of BLAS would only spin against those of the compiled loops.
+                with pools.limit(limits={"blas": 1, "openmp": model.solver.threads}):
+                    step = self._take_step(state, stepper, engine, problem)
+                if step is not None:
+                    assert self._state is not None
+                    state = self._state
+                    yield step
+                    if self._state is not state:
+                        raise RunError("another loop over `steps()` has moved this simulation on")
+
+    def _take_step(
+        self, before: State, stepper: TimeStepper, engine: Engine, problem: DamageProblem
+    ) -> Step | None:
+        """None if the body collapses before it has moved on at all."""
+        assert self._numbering is not None
+        model, index = self._numbering.model, before.step
+        started, iterations = time.perf_counter(), stepper.solver.iterations
+        end, load = float(model.times[index]), float(model.loads[index])
+        reached = None
+
+        def advance(time: float, load: float) -> None:
+            nonlocal reached
+            found = stepper.advance(time, load)
+            reached = found, _cell_fields(engine, found)
+
+        given = GivenStep((before.now.time, end), (before.now.load, load), model.solver.max_cuts)
+        try:
+            whole = given.take(advance)
+        except RunError as error:
+            raise RunError(f"step {index + 1} (load {load:g}) failed: {error}") from error
+        if not whole:
+            self._end_at_limit(stepper.now)
+        if reached is None:
+            self._state = replace(before, arrays={**before.arrays, "at_limit": number(1)})
+            return None
+
+        (found, fields), now = reached, stepper.now
+        largest = float(now.damage[self._intact_nodes].max(initial=0))
+        cracked = bool(before.number("cracked")) or largest > problem.law.onset_damage
+        marks = {"cracked": number(cracked), "at_limit": number(not whole)}
+        onset = cracked and not before.number("cracked")
+        earlier = self._snapshot() if onset else None
+        self._state, self._last_fields = stepper.state(index + 1, marks), fields
+        internal = found.response.internal_force
+        reaction = internal - model.external_force.at(now.load)
+        surface_energy = problem.surface_energy(now.damage)
+        last = index + 1 == len(model.loads) or not whole
+        if cracked and (last or surface_energy > self._next_resolution_check):
+            self._check_resolution(now.damage, surface_energy)
+        return Step(
+            step=index + 1,
+            time=now.time,
+            load=now.load,
+            force=float(model.force_weights @ internal - model.force_offset.at(now.load)[0]),
+            elastic_energy=found.response.elastic_energy,
+            surface_energy=surface_energy,
+            max_damage=float(now.damage.max()),
+            iterations=stepper.solver.iterations - iterations,
+            seconds=time.perf_counter() - started,
+            reactions={name: float(reaction[at].sum()) for name, at in model.reaction_dofs.items()},
+            cracked=cracked,
+            _numbering=self._numbering,
+            _sample=now,
+            _cell_fields=fields,
+            _before_onset=earlier,
+        )
+
+    def _end_at_limit(self, last: Sample) -> None:
+        if last.time == 0:
+            raise RunError(
+                "the body cannot carry the forces that act from the start: lower them, or let "
+                "them rise with the load"
+            )
+        self.limit_load = last.load
+        self._warn(
+            f"the limit load is {last.load:.4g}, at time {last.time:.4g}: beyond it the body "
+            "cannot carry the applied forces, so the run ends there. To follow a crack past the "
+            "peak, prescribe a displacement"
+        )
+
+    def _check_resolution(self, damage: Floats, surface_energy: float) -> None:
+        assert self._numbering is not None
+        model = self._numbering.model
+        self._next_resolution_check = 1.2 * surface_energy
+        if not any("refine the mesh there" in warning for warning in self.warnings) and (
+            message := resolution_warning(model.mesh, damage, model.length)
+        ):
+            self._warn(message)
+
+    def _warn(self, message: str) -> None:
+        _log.warning("%s", message)
+        self.warnings.append(message)
+
+    def _note(self, record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            self.warnings.append(record.getMessage())
+        return True
+
+    # What `run` needs to keep a simulation in a folder.
+
+    def _snapshot(self) -> Snapshot | None:
+        """The fields of the last converged step, if they are known."""
+        if not (self._state and self._numbering and self._last_fields):
+            return None
+        return snapshot(self._state.step, self._numbering, self._state.now, self._last_fields())
+
+    def _checkpoint(self) -> Checkpoint | None:
+        if not (self._state and self._numbering):
+            return None
+        state = self._state
+        # A behaviour with a memory cannot be asked again for a step that it has committed.
+        if state.at("point") and self._last_fields:
+            fields = {f"saved_{k}": Array("cell", v) for k, v in self._last_fields().items()}
+            state = replace(state, arrays={**state.arrays, **fields})
+        return state.checkpoint(self._numbering.order)
+
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        model = self._model
+        state = State.restore(checkpoint, float(model.times[checkpoint.step - 1]))
+        if checkpoint.step and not state.at("point"):
+            refuse_lost_memory(model)
+        self._numbering, self._state = Numbering(model, stored_node_order(checkpoint)), state
+        saved = {k[6:]: v for k, v in state.at("cell").items() if k.startswith("saved_")}
+        self._last_fields = saved.copy if saved else None
+        if state.number("at_limit"):
+            self._end_at_limit(state.now)
+
+
+def _cell_fields(engine: Engine, found: Equilibrium) -> Callable[[], dict[str, Floats]]:
+    """`found` must be the engine's last solve."""
+    tensors, energy = engine.fields(), found.response.driving_energy
+    return lambda: tensors() | {"driving_energy": energy}

@@ -1,0 +1,171 @@
+"""Whether an equilibrium is a local minimum of the energy, and the way out of one that is not.
+
+With the displacement balanced, the energy's curvature in the damage is A − BᵀK⁻¹B: A is the damage
+problem's matrix, K the stiffness and B their coupling. It is negative along v if J v = ρ v with
+ρ > 1, where J = A⁻¹BᵀK⁻¹B is what one staggered iteration does to a small change of the damage.
+Arnoldi's method finds the largest ρ. Each product with J is a finite difference through the engine,
+so this serves any engine and any behaviour. Nodes on a bound cannot move both ways, and are held.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pyorch._arrays import Floats, Indices, Mask
+from pyorch._case.model import Model
+from pyorch._errors import ConvergenceError
+from pyorch._physics.damage import DamageProblem
+from pyorch._physics.engine import Accuracy, Response
+from pyorch._solve.prediction import Sample
+from pyorch._solve.staggered import Equilibrium, StaggeredSolver
+from pyorch._solve.state import Array
+
+_UNSTABLE = 1.02  # ρ, with room for the error of the differences
+_PRODUCTS = (4, 12)  # the least and the most for one ρ
+_PROBE = 0.01  # of what is left of a node's stiffness, 1 − d
+_PUSH = 0.3  # likewise
+_SPENT = 0.02  # a node is held if its 1 − d is below this share of the largest that softens
+_ESCAPES = 8  # in one step
+
+# When to look: always where cracks have room to compete, and else as the budget allows.
+_RECHECK = (0.002, 0.05)  # the change of damage since the last look, at ρ = 1 and far below
+_COMPACT = 8.0  # the width in ℓ of what one crack tip damages
+_ALLOWANCE = 1e6  # products times nodes that any run may spend
+_SHARE = 0.02  # of the iterations, on top of that
+
+
+class _Mode(NamedTuple):
+    growth: float
+    """ρ"""
+    shape: Floats
+
+
+class StabilityCheck:
+    """`mesh_nodes` (nodes,) are the mesh's own numbers, which make the search repeatable."""
+
+    def __init__(
+        self, model: Model, solver: StaggeredSolver, problem: DamageProblem, mesh_nodes: Indices
+    ) -> None:
+        self._model, self._solver, self._problem = model, solver, problem
+        self._noise = np.random.default_rng(0).normal(size=len(mesh_nodes))[mesh_nodes]
+        # Nothing is known of where a law with a memory starts to soften.
+        remembers = any(region.has_memory for region in model.regions)
+        self._softens_from = min(problem.law.softens_from, 0.01 if remembers else 1)
+        self._checked = np.zeros(len(mesh_nodes))
+        self._threshold, self._credit = 0.0, _ALLOWANCE / len(mesh_nodes)
+
+    def arrays(self) -> dict[str, Array]:
+        return {
+            "checked_damage": Array("node", self._checked),
+            "stability": Array("global", np.array([self._threshold, self._credit])),
+        }
+
+    def restore(self, arrays: Mapping[str, Array]) -> None:
+        if "stability" in arrays:
+            self._checked = arrays["checked_damage"].values
+            self._threshold, self._credit = arrays["stability"].values.tolist()
+
+    def settle(self, state: Equilibrium, start: Sample, iterations: int) -> Equilibrium:
+        """`state` if it is stable, or else the one that it falls to.
+
+        It must be the solver's last, and was reached from `start` in so many `iterations`.
+        """
+        self._credit += _SHARE * iterations
+        for _ in range(_ESCAPES):
+            free = self._free_nodes(state, start)
+            if free is None:
+                break
+            mode = self._unstable_mode(state, free)
+            if mode is None:
+                break
+            damage = state.damage + _PUSH * mode / np.abs(mode / self._room(state)).max()
+            guess = Sample(np.nan, state.at.load, state.response.displacement, damage)
+            unstable, state = state, self._solver.converge(state.at, guess, state.scales)
+            state = replace(state, corrected=True)
+            if np.abs(state.damage - unstable.damage).max() < _PROBE:
+                break
+        return state
+
+    def _free_nodes(self, state: Equilibrium, start: Sample) -> Mask | None:
+        """The nodes whose damage can move both ways, or None if no look is due."""
+        problem, damage = self._problem, state.damage
+        free = (damage > problem.lower) & (damage < problem.upper)
+        softening = np.flatnonzero(free & (damage > self._softens_from))
+        own = damage[softening]
+        if not len(own) or np.abs(own - self._checked[softening]).max() <= self._threshold:
+            return None
+        growth = own - start.damage[softening]
+        if growth.max() <= 0:
+            return None
+        growing = self._model.mesh.points[softening[growth > growth.max() / 2]]
+        if self._credit <= 0 and np.ptp(growing, axis=0).max() < _COMPACT * self._model.length:
+            return None
+        movable: Mask = free & (1 - damage > _SPENT * (1 - own.min()))
+        return movable
+
+    def _unstable_mode(self, state: Equilibrium, free: Mask) -> Floats | None:
+        try:
+            base = self._balanced(state, state.damage, state.response)
+            mode = self._largest_mode(state, base, free)
+            # A crack on a grip has half its band outside the body, and so half its toughness.
+            gripped = self._gripped(state)
+            if mode.growth > _UNSTABLE and gripped[mode.shape.argmax()] and (free > gripped).any():
+                inner = self._largest_mode(state, base, free & ~gripped)
+                mode = inner if inner.growth > _UNSTABLE else mode
+        except ConvergenceError:
+            mode = _Mode(1.0, state.damage)  # no verdict, so the next step looks again
+        if mode.growth > _UNSTABLE:
+            return mode.shape
+        self._checked = state.damage
+        self._threshold = float(np.clip((1 - mode.growth) / 5, *_RECHECK))
+        # The engine must stand at the state that is committed.
+        self._solver.respond(state.at, state.damage, state.response.displacement, Accuracy(np.inf))
+        return None
+
+    def _largest_mode(self, state: Equilibrium, base: Response, free: Mask) -> _Mode:
+        problem, damage, room = self._problem, state.damage, self._room(state)
+        problem.drive(base.driving_energy)
+        gradient, matrix = problem.gradient(damage), problem.linearised(free)
+        vector = matrix.solve(matrix.scale * room * self._noise * (damage > self._softens_from))
+        basis: list[Floats] = []
+        hessenberg = np.zeros((_PRODUCTS[1] + 1, _PRODUCTS[1]))
+        mode = _Mode(0.0, vector)
+        size = float(np.sqrt(vector @ matrix.multiply(vector)))
+        for count in range(1, _PRODUCTS[1] + 1):
+            if size <= 1e-3 * mode.growth:
+                break
+            basis.append(vector / size)
+            amount = _PROBE / np.abs(basis[-1] / room).max()
+            probed = self._balanced(state, (damage + amount * basis[-1]).clip(0, 1), base)
+            problem.drive(probed.driving_energy)
+            vector = matrix.solve((gradient - problem.gradient(damage)) / amount)
+            column = np.array(basis) @ matrix.multiply(vector)
+            vector -= column @ basis
+            size = float(np.sqrt(vector @ matrix.multiply(vector)))
+            hessenberg[: count + 1, count - 1] = [*column, size]
+
+            values, vectors = np.linalg.eig(hessenberg[:count, :count])
+            largest = values.real.argmax()
+            before, mode = mode, _Mode(values[largest].real, vectors[:, largest].real @ basis)
+            if count >= _PRODUCTS[0] and mode.growth - before.growth < (1 - mode.growth) / 8:
+                break
+        return _Mode(mode.growth, mode.shape * np.sign(mode.shape[np.abs(mode.shape).argmax()]))
+
+    def _balanced(self, state: Equilibrium, damage: Floats, near: Response) -> Response:
+        self._credit -= 1
+        weights = state.scales.weights(self._model.mesh.dimension)
+        accuracy = Accuracy(1e-8 * state.scales.force, 0.02, weights)
+        return self._solver.respond(state.at, damage, near.displacement, accuracy)
+
+    def _gripped(self, state: Equilibrium) -> Mask:
+        """The nodes at which a support takes much of the force that the cells bring."""
+        model, response = self._model, state.response
+        reactions = np.zeros(model.mesh.points.shape)
+        reactions.flat[model.fixed_dofs] = np.abs(response.internal_force[model.fixed_dofs])
+        gripped: Mask = reactions.sum(axis=1) > response.meeting_forces / 4
+        return gripped
+
+    def _room(self, state: Equilibrium) -> Floats:
+        return np.maximum(1 - state.damage, np.finfo(float).eps)

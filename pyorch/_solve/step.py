@@ -1,0 +1,51 @@
+"""A converged step, as the user of a simulation sees it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pyorch._arrays import Floats
+from pyorch._results.records import Row, Snapshot
+from pyorch._solve.numbering import Numbering
+from pyorch._solve.prediction import Sample
+from pyorch._solve.state import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Row):
+    """The state at the end of one step. It stays as it is while the simulation goes on.
+
+    It has the columns of history.csv as attributes, with the reactions in the dict `reactions`.
+    Arrays follow the numbering of the simulation's mesh.
+    """
+
+    cracked: bool
+    """Whether the onset lies in this step or before it."""
+    _numbering: Numbering = field(repr=False)
+    _sample: Sample = field(repr=False)
+    _cell_fields: Callable[[], dict[str, Floats]] = field(repr=False)
+    _before_onset: Snapshot | None = field(repr=False)
+    """If this step is the onset, the fields of the one before it."""
+
+    @cached_property
+    def damage(self) -> Floats:
+        """(nodes,): 0 is intact and 1 is broken."""
+        return self._numbering.in_mesh_order(Array("node", self._sample.damage))
+
+    @cached_property
+    def displacement(self) -> Floats:
+        """(nodes, dimension)"""
+        vectors = self._sample.displacement.reshape(len(self._sample.damage), -1)
+        return self._numbering.in_mesh_order(Array("node", vectors))
+
+    def fields(self) -> Snapshot:
+        """All the fields that a results folder would hold of this step."""
+        return snapshot(self.step, self._numbering, self._sample, self._cell_fields())
+
+
+def snapshot(step: int, numbering: Numbering, sample: Sample, cells: dict[str, Floats]) -> Snapshot:
+    arrays = {name: Array("cell", values) for name, values in cells.items()}
+    arrays["damage"] = Array("node", sample.damage)
+    arrays["displacement"] = Array("node", sample.displacement.reshape(len(sample.damage), -1))
+    fields = {name: numbering.in_mesh_order(array) for name, array in arrays.items()}
+    return Snapshot(step=step, load=sample.load, **fields)

@@ -1,0 +1,119 @@
+// Laws with a memory behind MFront's generic interface, so that they can be tested without TFEL.
+// None has a Poisson effect. The properties are YoungModulus, Damage and one Parameter.
+#include <algorithm>
+#include <cmath>
+
+#include "../behaviours/exporter/GenericInterface.hxx"
+
+#ifndef SCALE
+#define SCALE 1
+#endif
+
+using generic_interface::Data;
+
+namespace {
+
+// One component: the new undamaged stress and its slope, from the old one and the strain's change.
+struct Update {
+  double stress, slope;
+};
+
+template <int N, typename Law>
+int integrate(Data& data, bool keepsLargestEnergy, Law law) {
+  const double* properties = data.end.materialProperties;
+  const double young = SCALE * properties[0];
+  const double g = (1 - properties[1]) * (1 - properties[1]) + 1e-8;
+  const double* old = data.start.internalStateVariables;
+  double* variables = data.end.internalStateVariables;
+  const bool wantsTangent = data.tangent[0] > 0.5;
+  if (wantsTangent) std::fill_n(data.tangent, N * N, 0.0);
+  double energy = 0;
+  for (int i = 0; i < N; ++i) {
+    const double strain = data.end.gradients[i], change = strain - data.start.gradients[i];
+    const Update update = law(young, properties[2], data.timeStep, old[1 + i], strain, change);
+    variables[1 + i] = update.stress;
+    data.end.thermodynamicForces[i] = g * update.stress;
+    if (wantsTangent) data.tangent[i * N + i] = g * update.slope;
+    energy += update.stress * update.stress / (2 * young);
+  }
+  variables[0] = keepsLargestEnergy ? std::max(old[0], energy) : energy;
+  *data.end.storedEnergy = g * energy;
+  return 1;
+}
+
+Update spring(double young, double, double, double, double strain, double) {
+  return {young * strain, young};
+}
+
+// The parameter is the relaxation time.
+Update maxwell(double young, double relaxation, double dt, double old, double, double change) {
+  return {(old + young * change) / (1 + dt / relaxation), young / (1 + dt / relaxation)};
+}
+
+// The parameter is the viscosity.
+Update voigt(double young, double viscosity, double dt, double, double strain, double change) {
+  return {young * strain + viscosity * change / dt, young + viscosity / dt};
+}
+
+template <int N>
+int Largest(Data& data) {
+  return integrate<N>(data, true, spring);
+}
+
+template <int N>
+int Maxwell(Data& data) {
+  return integrate<N>(data, false, maxwell);
+}
+
+template <int N>
+int Voigt(Data& data) {
+  return integrate<N>(data, false, voigt);
+}
+
+// Each of these wants steps of a hundredth of the relaxation time, and says so in its own way.
+double wantedShare(const Data& data) {
+  return data.end.materialProperties[2] / 100 / data.timeStep;
+}
+
+template <int N>
+int Asking(Data& data) {
+  *data.timeStepFactor = std::min(wantedShare(data), 1.0);
+  return Maxwell<N>(data);
+}
+
+template <int N>
+int Doubting(Data& data) {
+  return Maxwell<N>(data) && wantedShare(data) >= 1;
+}
+
+template <int N>
+int Insatiable(Data& data) {
+  return Maxwell<N>(data) && false;
+}
+
+}  // namespace
+
+// The variables bear the names of the bundled laws' own, which need no commit.
+#define LAW(L)                                                                          \
+  const char *L##_mfront_interface = "Generic", *L##_mfront_ept = #L,                   \
+             *L##_Gradients[] = {"Strain"}, *L##_ThermodynamicForces[] = {"Stress"},    \
+             *L##_TangentOperatorBlocks[] = {"Stress", "Strain"},                       \
+             *L##_ModellingHypotheses[] = {"PlaneStrain", "Tridimensional"},            \
+             *L##_MaterialProperties[] = {"YoungModulus", "Damage", "Parameter"},       \
+             *L##_InternalStateVariables[] = {"CrackDrivingEnergy", "HistoryFunction"}; \
+  int L##_InternalStateVariablesTypes[] = {0, 1};                                       \
+  unsigned short L##_api_version = 1, L##_mfront_mkt = 1, L##_nGradients = 1,           \
+                 L##_nThermodynamicForces = 1, L##_nTangentOperatorBlocks = 2,          \
+                 L##_nModellingHypotheses = 2, L##_nMaterialProperties = 3,             \
+                 L##_nInternalStateVariables = 2, L##_ComputesInternalEnergy = 1;       \
+  int L##_PlaneStrain(Data* data) { return L<4>(*data); }                               \
+  int L##_Tridimensional(Data* data) { return L<6>(*data); }
+
+extern "C" {
+LAW(Largest)
+LAW(Maxwell)
+LAW(Voigt)
+LAW(Asking)
+LAW(Doubting)
+LAW(Insatiable)
+}
