@@ -16,6 +16,7 @@ from pyorch._solve.prediction import Sample
 
 _FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
 _FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
+_RUNAWAY = 10.0  # the growth of the displacement within one step
 _STALE_WEIGHT = 2.0  # how much a weight may have grown since the engine was given it
 
 
@@ -54,7 +55,7 @@ class StaggeredSolver:
         accelerator = Accelerator(len(displacement), len(damage))
         external = model.external_force.at(at.load)
         forced = bool(external.any())
-        scales, force_limit = committed, np.inf
+        scales, force_limit, first_motion = committed, np.inf, np.inf
         weights = scales.weights(model.mesh.dimension)
         for iteration in range(1, settings.max_iterations + 1):
             self.iterations += 1
@@ -67,9 +68,17 @@ class StaggeredSolver:
                 0.0 if plain and scales.force else _FORCE_REDUCTION,
                 weights,
             )
-            response = self._engine.solve(at, 1 - np.sqrt(degradation), displacement, accuracy)
+            try:
+                response = self._engine.solve(at, 1 - np.sqrt(degradation), displacement, accuracy)
+            except ConvergenceError:
+                # With no residual stiffness, a body that is flying apart has no balance at all.
+                if forced and np.abs(displacement).max() > _RUNAWAY * first_motion:
+                    raise CollapseError from None
+                raise
             if forced and has_flown_apart(model, degradation, response):
                 raise CollapseError
+            if iteration == 1:
+                first_motion = np.abs(response.displacement).max()
             before, scales = scales, self._keeper.raised(committed, response)
             # The weights hold the body's force, so they are no guide once that has leapt.
             stale = scales.force > _STALE_WEIGHT * before.force or not before.meeting_forces.any()

@@ -19,7 +19,8 @@ def imports(module):
     for node in ast.walk(ast.parse(MODULES[module].read_text())):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("pyorch"):
             for name in (f"{node.module}.{alias.name}" for alias in node.names):
-                yield name if name in MODULES else node.module
+                if not ROOT.joinpath(*name.split(".")).with_suffix(".pyi").exists():  # compiled
+                    yield name if name in MODULES else node.module
 
 
 def test_imports_point_down():

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from law_support import cell
 from ogs_support import (
     CONSTANTS,
     assert_close,
@@ -147,3 +148,13 @@ def test_a_file_in_place_of_the_folder_is_bad_input(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(pyorch.InputError, match="cannot write to the folder"):
         pyorch.export(block_case(), tmp_path / "taken")
+
+
+def test_a_law_with_a_time_gets_the_cases_times_and_a_temperature(laws, tmp_path):
+    steps = [{"to": 0.01, "count": 3, "duration": 1}, {"count": 2, "duration": 5}]
+    root = ElementTree.parse(pyorch.export(cell(laws, "Maxwell", steps), tmp_path)).getroot()
+    pairs = root.findall(".//time_stepping/timesteps/pair")
+    sizes = [float(p.findtext("delta_t")) for p in pairs for _ in range(int(p.findtext("repeat")))]
+    assert sizes == pytest.approx([1 / 3] * 3 + [2.5] * 2)
+    name = root.findtext(".//processes/process/reference_temperature")
+    assert root.findtext(f".//parameter[name='{name}']/value") == "293.15"

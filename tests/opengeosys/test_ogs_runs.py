@@ -14,9 +14,11 @@ import pytest
 from ogs_support import assert_close, balance, block_case, model_of, open_ogs, small_plate
 
 import pyorch
+from pyorch._behaviour.library import Library
 from pyorch._errors import ConvergenceError
-from pyorch._ogs.engine import session
+from pyorch._ogs.engine import check_runnable, session
 from pyorch._ogs.engine.session import Session
+from pyorch._ogs.engine.stepper import Stepper
 
 pytest.importorskip("ogs")
 
@@ -49,7 +51,7 @@ def test_engines_crack_a_plate_alike(name, split, tmp_path):
 
 def test_engines_agree_with_the_mfront_built_library(mfront_library, tmp_path):
     assert_engines_agree("tension", "no-tension", tmp_path, mfront_library)
-    assert str(mfront_library) in (tmp_path / "ogs/work/engine.prj").read_text()
+    assert str(Library(mfront_library).image) in (tmp_path / "ogs/work/engine.prj").read_text()
 
 
 def test_a_slender_beam_bends_as_far(tmp_path):
@@ -126,7 +128,7 @@ def test_the_engine_works_again_after_a_failed_step(tmp_path):
 def test_a_project_that_does_not_load_names_the_cause(tmp_path):
     model = replace(model_of(block_case()), library=tmp_path / "absent.so")
     with pytest.raises(pyorch.RunError, match=r"while loading.*absent\.so.*ogs\.log"):
-        open_ogs(model, tmp_path)
+        Stepper(model, tmp_path)
 
 
 def test_a_missing_ogs_is_named_and_costs_no_result(tmp_path, monkeypatch):
@@ -137,11 +139,11 @@ def test_a_missing_ogs_is_named_and_costs_no_result(tmp_path, monkeypatch):
     assert pyorch.open_results(tmp_path).summary["status"] == "completed"
 
 
-def test_a_behaviour_of_ones_own_is_refused(tmp_path):
+def test_a_behaviour_of_ones_own_is_refused():
     model = model_of(block_case())
     model = replace(model, regions=(replace(model.regions[0], behaviour="Plastic"),))
     with pytest.raises(pyorch.InputError, match="cannot run Plastic"):
-        open_ogs(model, tmp_path)
+        check_runnable(model)
 
 
 def hold_an_engine(directory, pipe):

@@ -63,7 +63,7 @@ def test_a_law_that_no_step_satisfies_ends_the_run(laws):
 
 def viscous_plate(laws, count=30):
     steps = [{"to": 0.004 * count, "count": count, "duration": count}]
-    case = cell(laws, "Maxwell", steps, parameter=30, toughness=1)
+    case = cell(laws, "Maxwell", steps, parameter=30, toughness=0.5)
     case["mesh"] = {"notched_plate": {"size": 1, "h": 0.1, "structured": True, "refine": "all"}}
     case["model"]["length"] = 0.2
     return case

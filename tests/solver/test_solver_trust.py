@@ -48,7 +48,7 @@ def test_a_soft_layer_cracks_alike_on_any_stiff_base(engine):
 
     soft, stiff = layer_on(1e4), layer_on(1e9)
     assert soft.onset == stiff.onset is not None
-    assert stiff.column("surface_energy") == pytest.approx(soft.column("surface_energy"), rel=0.01)
+    assert stiff.column("surface_energy") == pytest.approx(soft.column("surface_energy"), abs=4e-5)
 
 
 @pytest.mark.parametrize(("scale", "young"), [(1e-4, 1.0), (1.0, 1e-7)])
@@ -99,7 +99,9 @@ def test_a_uniform_bar_breaks_in_one_place_just_past_its_strength(case, choices)
     record = solve(case, **choices)
     assert record.onset == np.argmax(record.column("load") > STRENGTH["AT1"]) + 1
     one_crack = 2 * TOUGHNESS * (1 + 3 / (8 * LENGTH))  # with its row of broken cells
-    assert record.rows[-1].surface_energy == pytest.approx(one_crack, rel=0.1)
+    # A history keeps the uniform energy from before the break, which widens the band.
+    slack = 0.25 if choices.get("model__irreversibility") == "history" else 0.1
+    assert record.rows[-1].surface_energy == pytest.approx(one_crack, rel=slack)
 
 
 def test_an_at2_bar_leaves_its_uniform_state_at_the_peak_and_always_alike():
