@@ -7,19 +7,6 @@
 using namespace orthogonal_splits;
 using namespace orthogonal_splits::exporter;
 
-// Hosts read a std::array as the plain array that it holds.
-template <std::size_t N>
-using Names = std::array<const char*, N>;
-
-template <typename Symmetry, std::size_t count = Symmetry::names.size()>
-constexpr Names<count + 2> propertyNames() {
-  Names<count + 2> names{};
-  for (std::size_t i = 0; i < count; ++i) names[i] = Symmetry::names[i];
-  names[count] = "Damage";
-  names[count + 1] = "ResidualStiffness";
-  return names;
-}
-
 enum VariableType : int { scalar = 0, symmetricTensor = 1 };
 
 // clang-format off
@@ -44,6 +31,15 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   LOWER_BOUND(B, C11, 0) LOWER_BOUND(B, C22, 0) LOWER_BOUND(B, C33, 0)                           \
   LOWER_BOUND(B, C44, 0) LOWER_BOUND(B, C55, 0) LOWER_BOUND(B, C66, 0)
 
+#define SplitNames "CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction"
+#define SplitTypes scalar, symmetricTensor, scalar
+#define StrengthNames                                                                            \
+  "CrackDrivingEnergy", "HistoryFunction", "CohesiveEnergy", "FreeEnergy", "Mechanism",          \
+  "CrackStrain", "SlipStrain", "AntiplaneSlip1", "AntiplaneSlip2", "MatrixSlip", "BeddingSlip"
+#define StrengthTypes                                                                            \
+  scalar, scalar, scalar, scalar, scalar,                                                        \
+  symmetricTensor, symmetricTensor, scalar, scalar, scalar, scalar
+
 #define ROTATION(F, quantity, function)                                                          \
   EXPORT void F##_rotate##quantity(double* target, const double* source, const double* axes) {   \
     function(target, source, axes, 1);                                                           \
@@ -53,9 +49,9 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
     function(target, source, axes, count);                                                       \
   }
 
-#define HYPOTHESIS(B, H, Symmetry, split, N, planeStress)                                        \
+#define HYPOTHESIS(B, H, N, planeStress)                                                         \
   EXPORT int B##_##H(generic_interface::Data* data) {                                            \
-    return answer<Symmetry, split, N, planeStress>(*data, B##Factors);                           \
+    return answer<B##Law, N, planeStress>(*data, B##Factors);                                    \
   }                                                                                              \
   ROTATION(B##_##H, Gradients, strainsToMaterial<N>)                                             \
   ROTATION(B##_##H, ThermodynamicForces, stressesToGlobal<N>)                                    \
@@ -90,17 +86,16 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   NUMBER(B##_TemperatureRemovedFromExternalStateVariables, 1)
 
 // Hosts look for these under the name of the hypothesis first, then under the behaviour's.
-#define VARIABLES(B, Symmetry)                                                                   \
-  EXPORT auto B##_MaterialProperties = propertyNames<Symmetry>();                                \
-  NUMBER(B##_nMaterialProperties, Symmetry::names.size() + 2)                                    \
+#define VARIABLES(B, Symmetry, Kind)                                                             \
+  EXPORT auto B##_MaterialProperties = B##Law::properties;                                       \
+  NUMBER(B##_nMaterialProperties, B##Law::properties.size())                                     \
   Symmetry##Bounds(B)                                                                            \
   LOWER_BOUND(B, Damage, -damageRounding) UPPER_BOUND(B, Damage, 1 + damageRounding)             \
   LOWER_BOUND(B, ResidualStiffness, 0) UPPER_BOUND(B, ResidualStiffness, 1)                      \
-  NAMES(B, InternalStateVariables, "CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction")\
-  TYPES(B, InternalStateVariables, scalar, symmetricTensor, scalar)                              \
-  NAMES(B##_PlaneStress, InternalStateVariables,                                                 \
-        "AxialStrain", "CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction")            \
-  TYPES(B##_PlaneStress, InternalStateVariables, scalar, scalar, symmetricTensor, scalar)        \
+  NAMES(B, InternalStateVariables, Kind##Names)                                                  \
+  TYPES(B, InternalStateVariables, Kind##Types)                                                  \
+  NAMES(B##_PlaneStress, InternalStateVariables, "AxialStrain", Kind##Names)                     \
+  TYPES(B##_PlaneStress, InternalStateVariables, scalar, Kind##Types)                            \
   NO_NAMES(B, ExternalStateVariables)                                                            \
   EXPORT const int* B##_ExternalStateVariablesTypes = nullptr;                                   \
   NO_NAMES(B, InitializeFunctions)                                                               \
@@ -125,22 +120,28 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   }                                                                                              \
   EXPORT void B##_setOutOfBoundsPolicy(int) {}
 
-#define BEHAVIOUR(B, Symmetry, split)                                                            \
+#define BEHAVIOUR(B, Kind, Symmetry, ...)                                                        \
+  using B##Law = __VA_ARGS__;                                                                    \
   BUILD_METADATA(B)                                                                              \
   KIND_OF_BEHAVIOUR(B)                                                                           \
-  VARIABLES(B, Symmetry)                                                                         \
+  VARIABLES(B, Symmetry, Kind)                                                                   \
   PARAMETERS(B)                                                                                  \
-  HYPOTHESIS(B, Tridimensional, Symmetry, split, 6, false)                                       \
-  HYPOTHESIS(B, PlaneStrain, Symmetry, split, 4, false)                                          \
-  HYPOTHESIS(B, Axisymmetrical, Symmetry, split, 4, false)                                       \
-  HYPOTHESIS(B, PlaneStress, Symmetry, split, 4, true)
+  HYPOTHESIS(B, Tridimensional, 6, false)                                                        \
+  HYPOTHESIS(B, PlaneStrain, 4, false)                                                           \
+  HYPOTHESIS(B, Axisymmetrical, 4, false)                                                        \
+  HYPOTHESIS(B, PlaneStress, 4, true)
+
+#define SPLIT_BEHAVIOUR(B, Symmetry, split) BEHAVIOUR(B, Split, Symmetry, SplitLaw<Symmetry, split>)
+#define STRENGTH_BEHAVIOUR(B, Symmetry) BEHAVIOUR(B, Strength, Symmetry, StrengthLaw<Symmetry>)
 // clang-format on
 
 extern "C" {
-BEHAVIOUR(OrthotropicVolDev, Orthotropic, Split::VolDev)
-BEHAVIOUR(OrthotropicNoTension, Orthotropic, Split::NoTension)
-BEHAVIOUR(OrthotropicNoSplit, Orthotropic, Split::None)
-BEHAVIOUR(AnisotropicVolDev, Anisotropic, Split::VolDev)
-BEHAVIOUR(AnisotropicNoTension, Anisotropic, Split::NoTension)
-BEHAVIOUR(AnisotropicNoSplit, Anisotropic, Split::None)
+SPLIT_BEHAVIOUR(OrthotropicVolDev, Orthotropic, Split::VolDev)
+SPLIT_BEHAVIOUR(OrthotropicNoTension, Orthotropic, Split::NoTension)
+SPLIT_BEHAVIOUR(OrthotropicNoSplit, Orthotropic, Split::None)
+SPLIT_BEHAVIOUR(AnisotropicVolDev, Anisotropic, Split::VolDev)
+SPLIT_BEHAVIOUR(AnisotropicNoTension, Anisotropic, Split::NoTension)
+SPLIT_BEHAVIOUR(AnisotropicNoSplit, Anisotropic, Split::None)
+STRENGTH_BEHAVIOUR(OrthotropicStrength, Orthotropic)
+STRENGTH_BEHAVIOUR(AnisotropicStrength, Anisotropic)
 }

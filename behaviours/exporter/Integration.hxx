@@ -1,8 +1,7 @@
 // A call through the generic interface, answered as the code that mfront generates answers it.
 #pragma once
 
-#include "../kernel/OrthogonalSplits.hxx"
-#include "GenericInterface.hxx"
+#include "Laws.hxx"
 
 namespace orthogonal_splits::exporter {
 
@@ -23,16 +22,12 @@ struct TimeStepFactors {
   }
 };
 
-// The state variables are AxialStrain (in plane stress only), CrackDrivingEnergy,
-// CrackDrivingStress and HistoryFunction.
-template <std::size_t N, bool planeStress>
-void store(const Response<N>& response, generic_interface::Data& data) {
-  constexpr std::size_t energy = planeStress ? 1 : 0, history = energy + 1 + N;
+template <typename Law, bool planeStress, typename Response>
+void store(const Response& response, generic_interface::Data& data) {
+  constexpr std::size_t first = planeStress ? 1 : 0;
   double* variables = data.end.internalStateVariables;
-  variables[history] = std::max(data.start.internalStateVariables[history], response.drivingEnergy);
+  Law::store(response, data.start.internalStateVariables + first, variables + first);
   if constexpr (planeStress) variables[0] = response.axialStrain;
-  variables[energy] = response.drivingEnergy;
-  response.drivingStress.store(variables + energy + 1);
   response.stress.store(data.end.thermodynamicForces);
   if (data.end.storedEnergy) *data.end.storedEnergy = response.storedEnergy;
 }
@@ -40,7 +35,7 @@ void store(const Response<N>& response, generic_interface::Data& data) {
 // The request is 0 for no operator, and 1 to 4 for the elastic, secant, tangent and consistent
 // tangent ones. Negated, it asks for that operator at the start of the step and nothing else.
 // 100 more asks also for the speed of sound, which is zero for a behaviour that defines none.
-template <typename Symmetry, Split split, std::size_t N, bool planeStress>
+template <typename Law, std::size_t N, bool planeStress>
 int answer(generic_interface::Data& data, const TimeStepFactors& factors) noexcept try {
   double request = data.tangent[0];
   if (request > 50) {
@@ -51,11 +46,10 @@ int answer(generic_interface::Data& data, const TimeStepFactors& factors) noexce
   const Operator wanted = std::abs(request) > 1.5       ? Operator::Tangent
                           : prediction || request > 0.5 ? Operator::Elastic
                                                         : Operator::None;
-  const Response<N> response = integrate<Symmetry, split, N, planeStress>(
-      data.end.materialProperties, (prediction ? data.start : data.end).gradients, wanted,
-      data.tangent);
+  const auto response = Law::template respond<N, planeStress>(
+      data, (prediction ? data.start : data.end).gradients, wanted);
   if (prediction) return 1;
-  store<N, planeStress>(response, data);
+  store<Law, planeStress>(response, data);
   *data.timeStepFactor = std::min(*data.timeStepFactor, factors.maximal);
   return *data.timeStepFactor < 0.99 ? 0 : 1;
 } catch (const std::exception& error) {

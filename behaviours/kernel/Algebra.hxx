@@ -37,6 +37,13 @@ Matrix<N> scaled(double factor, Matrix<N> a) {
   return a;
 }
 
+template <std::size_t N>
+Vector<N> times(const Matrix<N>& matrix, const Vector<N>& a) {
+  Vector<N> product;
+  for (std::size_t i = 0; i < N; ++i) product[i] = dot(matrix[i], a);
+  return product;
+}
+
 // a + factor b
 template <std::size_t N>
 Vector<N> plusScaled(const Vector<N>& a, double factor, const Vector<N>& b) {

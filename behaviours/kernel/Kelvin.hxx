@@ -41,6 +41,11 @@ struct Kelvin {
     return a;
   }
 
+  friend Kelvin operator-(Kelvin a, const Kelvin& b) {
+    for (std::size_t i = 0; i < N / 2; ++i) a.pairs[i] -= b.pairs[i];
+    return a;
+  }
+
   friend Kelvin operator*(double factor, Kelvin a) {
     for (std::size_t i = 0; i < N / 2; ++i) a.pairs[i] *= factor;
     return a;
@@ -60,6 +65,21 @@ Kelvin<N> kelvin(double xx, double yy, double zz, double xy) {
 
 inline Kelvin<6> kelvin(double xx, double yy, double zz, double xy, double xz, double yz) {
   return {{Pair{xx, yy}, Pair{zz, xy}, Pair{xz, yz}}};
+}
+
+// Cut to N components, or filled up with zeros.
+template <std::size_t N, std::size_t M>
+Kelvin<N> resized(const Kelvin<M>& a) {
+  Kelvin<N> result{};
+  for (std::size_t i = 0; i < std::min(N, M) / 2; ++i) result.pairs[i] = a.pairs[i];
+  return result;
+}
+
+template <std::size_t N>
+double maxNorm(const Kelvin<N>& a) {
+  double largest = 0;
+  for (std::size_t i = 0; i < N; ++i) largest = std::max(largest, std::abs(a[i]));
+  return largest;
 }
 
 // The first N components of a symmetric matrix times a vector that is zero beyond its M.

@@ -88,10 +88,11 @@ struct Anisotropic {
   }
 };
 
+// Keeps whatever `Symmetry::elasticity` makes of the constants.
 template <typename Symmetry>
 class ElasticityCache {
  public:
-  const Elasticity& of(const double* constants) {
+  const auto& of(const double* constants) {
     if (!filled_ || std::memcmp(constants, &constants_, sizeof constants_) != 0) fill(constants);
     return elasticity_;
   }
@@ -108,14 +109,14 @@ class ElasticityCache {
     filled_ = true;
   }
 
-  Elasticity elasticity_;
+  decltype(Symmetry::elasticity({})) elasticity_;
   Vector<Symmetry::names.size()> constants_;
   bool filled_;
 };
 
 // The elasticity of these constants, kept for each thread until it asks for others.
 template <typename Symmetry>
-const Elasticity& cachedElasticity(const double* constants) {
+const auto& cachedElasticity(const double* constants) {
   static thread_local ElasticityCache<Symmetry> cache;
   return cache.of(constants);
 }
@@ -123,12 +124,16 @@ const Elasticity& cachedElasticity(const double* constants) {
 // How far an interpolation's rounding may take the damage outside [0, 1].
 inline constexpr double damageRounding = 1e-12;
 
-// g = (1 − k)(1 − d)² + k
-inline double degradation(double damage, double residual) {
+inline void checkDegradation(double damage, double residual) {
   if (!(damage >= -damageRounding && damage <= 1 + damageRounding)) {
     refuse("Damage", damage, "lie in [0, 1]");
   }
   if (!(residual >= 0 && residual <= 1)) refuse("ResidualStiffness", residual, "lie in [0, 1]");
+}
+
+// g = (1 − k)(1 − d)² + k
+inline double degradation(double damage, double residual) {
+  checkDegradation(damage, residual);
   const double intact = 1 - std::clamp(damage, 0.0, 1.0);
   return (1 - residual) * intact * intact + residual;
 }

@@ -1,9 +1,10 @@
-// The kernel's one entry point, for the .mfront files and the exporter alike.
+// The entry point of the split laws, for the .mfront files and the exporter alike.
 //
 // Ziaei-Rad, Mollaali, Nagel, Kolditz and Yoshioka, "Orthogonal decomposition of anisotropic
 // constitutive models for the phase field approach to fracture", JMPS 171 (2023) 105143.
 #pragma once
 
+#include "Operator.hxx"
 #include "PlaneStress.hxx"
 
 #if __FINITE_MATH_ONLY__
@@ -11,10 +12,6 @@
 #endif
 
 namespace orthogonal_splits {
-
-// What a host may ask for. The stress is homogeneous of degree one in the strain, so the secant
-// and the tangent operators are one and the same. The elastic one is that of the intact material.
-enum class Operator { None, Elastic, Tangent };
 
 template <Split split, std::size_t N, bool planeStress>
 void respond(const Elasticity& elasticity, double g, const double* strain, Response<N>& response,
@@ -29,7 +26,8 @@ void respond(const Elasticity& elasticity, double g, const double* strain, Respo
 
 // N is 6 in 3D, and 4 in plane strain, axisymmetry and plane stress. `properties` holds the elastic
 // constants of the symmetry, then Damage and ResidualStiffness. The operator, if one is wanted,
-// goes to the N x N numbers at `tangent`.
+// goes to the N x N numbers at `tangent`. The stress is homogeneous of degree one in the strain, so
+// the tangent is a secant too.
 //
 // Safe to call from any thread. Throws a std::exception that names the input at fault.
 template <typename Symmetry, Split split, std::size_t N, bool planeStress>

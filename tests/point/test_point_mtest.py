@@ -79,7 +79,7 @@ def assert_same_res(file, mtest, library, driver, folder):
 
 def test_each_behaviour_has_a_test():
     behaviours = {file.stem for file in BEHAVIOURS.glob("*.mfront")}
-    assert len(behaviours) == 6
+    assert len(behaviours) == 8
     assert behaviours <= {file.stem for file in FILES}
 
 
