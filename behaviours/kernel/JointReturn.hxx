@@ -126,10 +126,13 @@ class JointReturn {
     matrix_.solve(strain_ - strainOf(jump));
   }
 
-  // Returns whether the traction came within `slack`, or within rounding, of the answer.
+  // Returns whether the traction came within `slack`, or within rounding, of the answer. If it did
+  // not, this ends on the jump that came nearest.
   bool minimise(const BeddingSet& set, double slack, int iterations, BeddingReturn<M>& step) {
     const auto tangent = [&](const Kelvin<N>& strain) { return matrix_.tangentTimes(strain); };
     double damping = 0.1 * std::min({set.tension, set.cohesion, 0.01});
+    double leastError = unlimited;
+    Vector<M> best = jump_;
     for (int iteration = 0;; ++iteration) {
       const Vector<M> now = traction(matrix_.stress());
       const Matrix<M> k = stiffness(tangent, std::max(damping, leastDamping()));
@@ -139,7 +142,12 @@ class JointReturn {
       const double noise = 4e-15 * moduli_.stiffest * (size + maxNorm(matrix_.stress()));
       const double error = std::max(maxNorm(times(k, change)), gap / size);
       if (error <= slack + noise) return true;
-      if (iteration == iterations) return false;
+      if (iteration > iterations) return false;
+      if (error < leastError) leastError = error, best = jump_;
+      if (iteration == iterations) {  // rounding can keep the iterates of a tiny set astir
+        moveTo(best);
+        continue;
+      }
       if (search(set, step.jump, size, noise) == 1) damping = std::min(damping / 10, error / size);
     }
   }
@@ -159,7 +167,8 @@ class JointReturn {
     };
     const Point start = at(0);
     const double rounding = noise * maxNorm(matrix_.stress());
-    const double flat = noise * length / 4 + 2e-15 * set.work(from);
+    const double flat =
+        noise * length / 4 + 2e-15 * (set.work(from) + size * maxNorm(matrix_.stress()));
     const double enough = std::max(-start.slope, 0.0) * 0.25 + flat;
     Point low = start, high = start;
     double fraction = std::min(1.0, 2 * size / length);

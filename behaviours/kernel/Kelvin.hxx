@@ -93,6 +93,11 @@ Kelvin<N> multiply(const Matrix<6>& symmetric, const Kelvin<M>& a) {
   return product;
 }
 
+inline Matrix<3> asTensor(const Kelvin<6>& a) {
+  const double xy = a[3] * inverseSqrt2, xz = a[4] * inverseSqrt2, yz = a[5] * inverseSqrt2;
+  return {{{a[0], xy, xz}, {xy, a[1], yz}, {xz, yz, a[2]}}};
+}
+
 // a ⊗ a, of unit length if a is.
 inline Kelvin<6> dyad(const Vector<3>& a) {
   return kelvin(a[0] * a[0], a[1] * a[1], a[2] * a[2], sqrt2 * a[0] * a[1], sqrt2 * a[0] * a[2],

@@ -34,14 +34,26 @@ struct MatrixSet {
     return holds(std::max(mean + radius, stress[2]), std::min(mean - radius, stress[2]));
   }
 
-  // By the cones inscribed in the set, which need no eigenvalue. It may miss a stress that holds.
+  // First by the cones inscribed in the set, then by the closed form of the eigenvalues. That form
+  // loses half its digits where two are equal, so it may miss a stress that only just holds.
   bool surelyHolds(const Kelvin<6>& stress) const {
     const double mean = (stress[0] + stress[1] + stress[2]) * (1.0 / 3);
     const Kelvin<6> deviator = stress - kelvin<6>(mean, mean, mean, 0);
     const double squared = dot(deviator, deviator);
     const double toTension = tension - mean, toShear = shear - sine * mean;
-    return toTension > 0 && toShear > 0 && squared * (2.0 / 3) < toTension * toTension &&
-           squared * (0.5 + sine * sine * (1.0 / 6)) < toShear * toShear;
+    if (!(toTension > 0 && toShear > 0)) return false;
+    if (squared * (2.0 / 3) < toTension * toTension &&
+        squared * (0.5 + sine * sine * (1.0 / 6)) < toShear * toShear) {
+      return true;
+    }
+    const double size = std::sqrt(squared * (1.0 / 6));
+    const Matrix<3> unit = asTensor((1 / size) * deviator);
+    const double r = dot(unit[0], cross(unit[1], unit[2])) / 2;
+    const double apart = largestRoot(std::abs(r));
+    const double opposite = apart / 2 + std::sqrt(std::max(3 - 0.75 * apart * apart, 0.0));
+    const double margin = 1e-6 * (size + std::abs(mean));
+    return holds(mean + size * (r > 0 ? apart : opposite) + margin,
+                 mean - size * (r > 0 ? opposite : apart) - margin);
   }
 };
 
@@ -146,9 +158,7 @@ struct PrincipalFrame {
       if constexpr (P == 3) values[2] = a[2], axes[2] = kelvin(0, 0, 1, 0);
     } else {
       const double size = std::max(maxNorm(a), std::numeric_limits<double>::min());
-      const Kelvin<6> b = (1 / size) * a;
-      const double xy = b[3] * inverseSqrt2, xz = b[4] * inverseSqrt2, yz = b[5] * inverseSqrt2;
-      const auto [unit, v] = spectrumOfSpace({{{b[0], xy, xz}, {xy, b[1], yz}, {xz, yz, b[2]}}});
+      const auto [unit, v] = spectrumOfSpace(asTensor((1 / size) * a));
       values = scaled(size, unit);
       axes = {dyad(v[0]), dyad(v[1]), dyad(v[2])};
       shears = {shearDyad(v[0], v[1]), shearDyad(v[0], v[2]), shearDyad(v[1], v[2])};
