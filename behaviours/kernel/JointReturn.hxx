@@ -67,7 +67,8 @@ class JointReturn {
   }
 
  private:
-  static constexpr int directIterations = 10, stageIterations = 60;
+  // A few points in a million creep along a nearly level valley, and take hundreds of steps.
+  static constexpr int directIterations = 10, stageIterations = 1000;
   static constexpr double stageFactor = 10;
 
   // Keeps a step finite where the matrix gives way at a constant stress.
@@ -144,7 +145,9 @@ class JointReturn {
       if (error <= slack + noise) return true;
       if (iteration > iterations) return false;
       if (error < leastError) leastError = error, best = jump_;
-      if (iteration == iterations) {  // rounding can keep the iterates of a tiny set astir
+      // Rounding can keep the iterates of a tiny set astir.
+      if (iteration >= 60 && leastError <= 100 * noise) iterations = iteration;
+      if (iteration == iterations) {
         moveTo(best);
         continue;
       }
