@@ -1,5 +1,6 @@
 """The path of a crack in 2D, as a polyline."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,11 +12,15 @@ from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.steps import choose_step, named_steps, step_before_onset
 from pyorch._analysis.topology import cell_edges, find_boundary, snap_to_edges
 from pyorch._arrays import Floats, Mask
+from pyorch._case.crack_laws import BROKEN_DAMAGE
 from pyorch._errors import InputError
+from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.mesh import Mesh
-from pyorch._physics.crack_laws import CrackLaw
+from pyorch._physics.damage import DamageProblem
 from pyorch._results import Results
 
+_COHESIVE_DAMAGE = 0.05
+"""A cohesive crack ends where it has lost about a tenth of its strength."""
 KINK_LENGTHS = 10
 """The kink angle is taken over this many ℓ: the default outer radius of G-theta's ring."""
 _GRAZING_DEGREES = 20
@@ -64,10 +69,18 @@ def crack_path(
 
 
 class CrackTracer:
-    """Finds cracks in damage fields on one mesh. `nucleus` is where the body first broke."""
+    """Finds cracks in damage fields on one mesh. `nucleus` is where the body first broke.
+
+    `sharpen` turns the damage of a cohesive crack into that of a brittle one in the same place.
+    """
 
     def __init__(
-        self, mesh: Mesh, length: float, initial_damage: Floats, nucleus: Floats | None = None
+        self,
+        mesh: Mesh,
+        length: float,
+        initial_damage: Floats,
+        nucleus: Floats | None = None,
+        sharpen: Callable[[Floats], Floats] | None = None,
     ) -> None:
         if mesh.dimension != 2:
             raise InputError(
@@ -75,7 +88,7 @@ class CrackTracer:
                 "Look at a contour of `damage` in ParaView instead."
             )
         self._mesh, self._length, self._nucleus = mesh, length, nucleus
-        self._initial_damage = initial_damage
+        self._initial_damage, self._sharpen = initial_damage, sharpen
         self._edges = cell_edges(mesh)
         self.boundary = find_boundary(mesh)
 
@@ -86,9 +99,23 @@ class CrackTracer:
         np.maximum.at(initial, model.fixed_damage_nodes, model.fixed_damage)
         nucleus = None
         if "onset" in named_steps(results):
-            damage = results.fields(step_before_onset(results)).damage
+            step = (
+                named_steps(results)["onset"]
+                if model.crack.cohesive
+                else step_before_onset(results)
+            )
+            damage = results.fields(step).damage
             nucleus = model.mesh.points[np.argmax(damage * (initial <= BAND_DAMAGE))]
-        return cls(model.mesh, model.length, initial, nucleus)
+        if not model.crack.cohesive or model.mesh.dimension != 2:
+            return cls(model.mesh, model.length, initial, nucleus)
+        graph = NodeGraph(model.mesh)
+        problem = DamageProblem(model, graph)
+
+        def sharpen(damage: Floats) -> Floats:
+            ridge = problem.ridge(damage) & (damage > _COHESIVE_DAMAGE)
+            return np.where(graph.grow(ridge, 1), 0.9, 0) + 0.1 * ridge
+
+        return cls(model.mesh, model.length, initial, nucleus, sharpen)
 
     @cached_property
     def notches(self) -> list[Notch]:
@@ -109,6 +136,7 @@ class CrackTracer:
             kink_distance = KINK_LENGTHS * self._length
         if not 0 < kink_distance < np.inf:
             raise InputError(f"The kink distance must be a positive length, not {kink_distance}.")
+        damage = self._sharpen(damage) if self._sharpen else damage
         # Of notches that have not grown, the most damaged comes first.
         notches = sorted(self.notches, key=lambda notch: -self._damage_ahead(notch, damage))
         paths = [self._from_notch(notch, damage, kink_distance) for notch in notches]
@@ -164,7 +192,7 @@ class CrackTracer:
         return paths
 
     def _newly_broken(self, damage: Floats) -> Mask:
-        return (damage > CrackLaw.onset_damage) & (self._initial_damage <= BAND_DAMAGE)
+        return (damage > BROKEN_DAMAGE) & (self._initial_damage <= BAND_DAMAGE)
 
     def _describe(
         self,

@@ -97,6 +97,11 @@ class RunAnalysis:
         inner_radius: float | None = None,
         outer_radius: float | None = None,
     ) -> EnergyReleaseRate:
+        if self.model.crack.cohesive:
+            raise InputError(
+                'G-theta is for the brittle laws. With crack = "strength" a crack has a process zone '
+                "in place of a tip: look at its opening."
+            )
         if step is None:
             step = step_before_onset(self.results)
         fields = self.results.fields(choose_step(self.results, step))

@@ -27,11 +27,13 @@ class MaterialState:
 
 
 def cell_damage(model: Model, block: CellBlock, damage: Floats) -> Floats:
-    """What the mechanics saw: 1 − sqrt(cell mean of (1 − d)²)."""
+    """What the mechanics saw: 1 − sqrt(cell mean of g)."""
     axisymmetric = model.hypothesis == "Axisymmetrical"
     rule = quadrature(model.mesh.points, block, axisymmetric, quadratic=True)
     intact = (1 - damage[block.nodes]) @ rule.shape.T
-    degradation = np.average(intact**2, axis=1, weights=rule.weights)
+    degradation = np.average(
+        model.crack.degradation(intact, intact**2), axis=1, weights=rule.weights
+    )
     return np.asarray(np.clip(1 - np.sqrt(degradation), 0, 1))
 
 

@@ -67,12 +67,14 @@ def load_behaviour(
     sizes = {"Stress": 2 * dimension, "Strain": 2 * dimension} | internal | external
     blocks = symbols.names("TangentOperatorBlocks")
     version = opened.text(f"{name}_tfel_version")
+    built_by = f"mfront {version}" if version else opened.text(f"{name}_build_id")
     return Behaviour(
         library=opened,
         name=name,
         hypothesis=hypothesis,
-        driver=driver or default_driver(),
-        built_by=f"mfront {version}" if version else opened.text(f"{name}_build_id"),
+        # A library written by hand may lack symbols that MGIS insists on.
+        driver=driver or (default_driver() if built_by else "embedded"),
+        built_by=built_by,
         orthotropic=symbols.number("SymmetryType") == 1,
         computes_stored_energy=bool(symbols.number("ComputesInternalEnergy")),
         computes_dissipated_energy=bool(symbols.number("ComputesDissipatedEnergy")),

@@ -7,6 +7,7 @@ from pyorch._errors import RunError
 from pyorch._text import choose
 
 _SPLITS = {"no-tension": "NoTension", "vol-dev": "VolDev", "none": "NoSplit"}
+STRENGTH_BEHAVIOURS = ("OrthotropicStrength", "AnisotropicStrength")
 
 
 def library_path() -> Path:

@@ -10,6 +10,7 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._behaviour.embedded_driver import EmbeddedPoints
 from pyorch._behaviour.points import Outcome, Request, States
+from pyorch._errors import InputError
 
 
 class MgisPoints(EmbeddedPoints):
@@ -19,7 +20,12 @@ class MgisPoints(EmbeddedPoints):
         behaviour = self._behaviour
         hypothesis = getattr(mgis.Hypothesis, behaviour.hypothesis)
         # The manager refers to the loaded behaviour without keeping it alive.
-        self._loaded = mgis.load(str(behaviour.library.image), behaviour.name, hypothesis)
+        try:
+            self._loaded = mgis.load(str(behaviour.library.image), behaviour.name, hypothesis)
+        except RuntimeError as error:
+            raise InputError(
+                f"MGIS cannot load {behaviour.name} ({error}): use the embedded driver"
+            ) from None
         self._manager = mgis.MaterialDataManager(self._loaded, self._count)
         self._manager.allocateArrayOfTangentOperatorBlocks()
         start, end, blocks = super()._allocate()

@@ -1,23 +1,27 @@
 """Resolving a case on its mesh, and catching what is wrong before any solve."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from pyorch._arrays import Floats, Indices
+from pyorch._arrays import Floats
 from pyorch._behaviour import library_path
 from pyorch._behaviour.interface import Hypothesis
 from pyorch._case.boundary import Constraints, constrain, external_forces, fix_damage
 from pyorch._case.cracks import initial_damage
 from pyorch._case.force import is_resultant, reported_force
+from pyorch._case.length import choose_length, unused_keys
 from pyorch._case.model import Model, SolverSettings
-from pyorch._case.regions import assign_cells, build_region, toughness_of
+from pyorch._case.regions import assign_cells, build_region
+from pyorch._case.resistance import Resistances
 from pyorch._case.schema import Case, material_key
 from pyorch._case.select import MeshLookup
 from pyorch._case.supports import check_supports
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
+from pyorch._fem.elements import shortest_edges
 
 HYPOTHESES: dict[str, Hypothesis] = {
     "plane-strain": "PlaneStrain",
@@ -43,11 +47,29 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     library = library_path() if case.model.library is None else Path(case.model.library)
 
     material_cells = assign_cells(case, lookup)
-    regions = []
-    for index, cells in enumerate(material_cells):
+    regions, resistances, warnings = [], [], []
+    toughness, structure = np.empty(mesh.cell_count), None
+    for index, (material, cells) in enumerate(zip(case.material, material_cells, strict=True)):
         with blame(material_key(case, index)):
-            regions.append(build_region(case, index, cells, lookup, library, hypothesis))
-    toughness, structure = _toughness(case, material_cells, lookup)
+            own = Resistances(
+                material, partial(lookup.cell_field, cells), hypothesis == "PlaneStress"
+            )
+            regions.append(build_region(case, index, cells, lookup, library, hypothesis, own))
+            if material.behaviour is None:
+                resistances.append(own)
+                warnings += unused_keys(case.model, own)
+            elif keys := own.strength_keys():
+                raise InputError(f"a behaviour of your own takes no {keys[0]}: use properties")
+            toughness[cells] = own.toughness
+            if (tensor := own.structure(mesh.dimension)) is not None:
+                if structure is None:
+                    structure = np.tile(np.eye(mesh.dimension), (mesh.cell_count, 1, 1))
+                structure[cells] = tensor
+    law, sizes = case.model.law(), shortest_edges(mesh)
+    if law.cohesive and len(resistances) == len(regions):
+        _check_some_strength(resistances)
+    length = choose_length(case.model, resistances, float(np.median(sizes)))
+    corrected = law.cohesive if case.model.mesh_correction is None else case.model.mesh_correction
 
     constraints = constrain(case, lookup)
     force = external_forces(case, material_cells, lookup, axisymmetric)
@@ -59,7 +81,7 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
 
     with blame("loading.steps"):
         times, loads = case.loading.path()
-    warnings = list(_doubts_about_units(case, lookup, constraints, loads))
+    warnings += _doubts_about_units(length, lookup.size, constraints, loads)
     if not (constraints.displacement.terms or force.terms):
         warnings.append('nothing depends on the load: set a displacement or a force to "load"')
     force_weights, force_offset = reported_force(
@@ -70,13 +92,14 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
         hypothesis=hypothesis,
         library=library,
         regions=tuple(regions),
-        crack=case.model.crack,
-        length=case.model.length,
+        crack=law,
+        length=length,
         residual_stiffness=case.model.residual_stiffness,
         irreversibility=case.model.irreversibility,
         irreversible_threshold=case.model.irreversible_threshold,
         broken_threshold=case.model.broken_threshold,
         toughness=toughness,
+        mesh_factor=law.mesh_factor(sizes, length) if corrected else np.ones(mesh.cell_count),
         structure=structure,
         initial_damage=cracks,
         fixed_damage_nodes=damage_nodes,
@@ -92,7 +115,8 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
         times=times,
         solver=SolverSettings(**case.solver.model_dump()),
         saved_steps=case.output.saved_steps(loads),
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
+        thickness=case.model.thickness or 1.0,
     )
 
 
@@ -103,27 +127,22 @@ def _hypothesis(case: Case, lookup: MeshLookup) -> Hypothesis:
         raise InputError(f"{name!r} does not suit a {mesh.dimension}D mesh: remove it")
     if name == "axisymmetric" and (radius := mesh.points[:, 0].min()) < -lookup.tolerance:
         raise InputError(f"x is the radius, but the mesh reaches x = {radius:g}: move it to x ≥ 0")
+    if case.model.thickness is not None and not name.startswith("plane"):
+        raise InputError(f"{name!r} gives the forces on the whole body: remove model.thickness")
     return HYPOTHESES[name]
 
 
-def _toughness(
-    case: Case, material_cells: list[Indices], lookup: MeshLookup
-) -> tuple[Floats, Floats | None]:
-    toughness, structure = np.empty(lookup.mesh.cell_count), None
-    for index, cells in enumerate(material_cells):
-        with blame(material_key(case, index)):
-            toughness[cells], tensor = toughness_of(case.material[index], cells, lookup)
-        if tensor is not None:
-            if structure is None:
-                structure = np.tile(np.eye(lookup.mesh.dimension), (len(toughness), 1, 1))
-            structure[cells] = tensor
-    return toughness, structure
+def _check_some_strength(resistances: list[Resistances]) -> None:
+    if not any(each.strengths()[0] for each in resistances):
+        raise InputError(
+            'crack = "strength" needs a strength: give material.tensile_strength, a cohesion, or '
+            "those of [material.bedding]"
+        )
 
 
 def _doubts_about_units(
-    case: Case, lookup: MeshLookup, constraints: Constraints, loads: Floats
+    length: float, size: float, constraints: Constraints, loads: Floats
 ) -> Iterator[str]:
-    length, size = case.model.length, lookup.size
     if not size / 5000 <= length <= size:
         yield (
             f"model.length = {length:g}, and the body measures {size:g}: are the mesh and the "

@@ -1,4 +1,4 @@
-"""The [material] table: elastic constants, their orientation, and toughness."""
+"""The [material] table: elastic constants, their orientation, toughness and strengths."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, Self
@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 
 from pyorch._arrays import Floats
 from pyorch._case.tables import Number, Table, as_number
-from pyorch._case.values import NumberOrField, Selector, Value
+from pyorch._case.values import NumberOrField, PositiveOrField, Selector, Value
 from pyorch._elasticity import Stiffness, axes_from_keys, check_one_orientation
 from pyorch._errors import InputError
 
@@ -26,7 +26,7 @@ _CONSTANTS = tuple(dict.fromkeys(name for names in _SYMMETRIES for name in names
 _SETS = "; or ".join(", ".join(names) for names in _SYMMETRIES)
 
 
-def _no_fields(name: str, sizes: tuple[int, ...]) -> Floats:
+def no_fields(name: str, sizes: tuple[int, ...]) -> Floats:
     raise InputError(f"a number is needed, not {name!r}: there is no mesh to take a field from")
 
 
@@ -89,7 +89,7 @@ class ElasticMaterial(Table):
 
     def stiffness(self) -> Stiffness:
         """The stiffness in the material frame, where every constant is a number."""
-        return self.stiffnesses(_no_fields)[0][0]
+        return self.stiffnesses(no_fields)[0][0]
 
     def stiffnesses(self, field: FieldLookup) -> tuple[list[Stiffness], Any]:
         """The distinct stiffnesses, and which one each cell has: (cells,), or 0 for all."""
@@ -103,7 +103,7 @@ class ElasticMaterial(Table):
         rows, which = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
         return [build(*row) for row in rows.tolist()], which.ravel()
 
-    def material_axes(self, field: FieldLookup = _no_fields) -> Floats:
+    def material_axes(self, field: FieldLookup = no_fields) -> Floats:
         """Rotations (3, 3), or (cells, 3, 3), whose columns are the material axes."""
         angle, dip, dip_direction = (
             None if value is None else resolve(value, field)
@@ -116,26 +116,45 @@ class ElasticMaterial(Table):
         return axes_from_keys(angle, rows.reshape(*rows.shape[:-1], size, size), dip, dip_direction)
 
 
-class Material(ElasticMaterial):
+class Resistance(Table):
+    """What it takes to crack the matrix, or the bedding. A mechanism without a strength is off."""
+
+    Gc: PositiveOrField | None = None
+    KIc: PositiveOrField | None = None
+    Gc_shear: PositiveOrField | None = None
+    tensile_strength: PositiveOrField | None = None
+    cohesion: PositiveOrField | None = None
+    friction_angle: NumberOrField | None = None
+
+
+class CrackingMaterial(ElasticMaterial, Resistance):
+    """What a case and a point test both say of a material."""
+
+    compressive_strength: PositiveOrField | None = None
+    bedding: Resistance | None = None
+    Gc_along: PositiveOrField | None = None
+    Gc_across: PositiveOrField | None = None
+    on: Selector | None = None
+    body_force: list[Value] | None = None
+
+    def check_toughness(self) -> None:
+        names = ["Gc", "KIc", "Gc_along", "Gc_across"]
+        given = [name for name in names if getattr(self, name) is not None]
+        if given not in (["Gc"], ["KIc"], ["Gc_along", "Gc_across"]):
+            raise InputError(
+                "give the toughness either as Gc, as KIc, or as Gc_along and Gc_across"
+            )
+
+
+class Material(CrackingMaterial):
     """A material of a case, and the cells that it fills."""
 
-    on: Selector | None = None
-    Gc: NumberOrField | None = None
-    Gc_along: NumberOrField | None = None
-    Gc_across: NumberOrField | None = None
-    body_force: list[Value] | None = None
     behaviour: str | None = None
     properties: dict[str, NumberOrField] | None = None
 
     @model_validator(mode="after")
     def _check_material(self) -> Self:
-        names = ["Gc", "Gc_along", "Gc_across"]
-        given = {name: value for name in names if (value := getattr(self, name)) is not None}
-        if list(given) not in (names[:1], names[1:]):
-            raise ValueError("give the toughness either as Gc, or as Gc_along and Gc_across")
-        for name, value in given.items():
-            if not isinstance(value, str) and value <= 0:
-                raise ValueError(f"{name} must be positive, not {value:g}")
+        self.check_toughness()
         if self.behaviour is None:
             if self.properties is not None:
                 raise ValueError("properties are for a behaviour of your own: name it in behaviour")

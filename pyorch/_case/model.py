@@ -8,6 +8,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._behaviour.interface import Hypothesis
+from pyorch._case.crack_laws import CrackLaw
 from pyorch._mesh.mesh import Mesh
 
 
@@ -87,14 +88,16 @@ class Model:
     library: Path
     regions: tuple[Region, ...]
 
-    crack: Literal["AT1", "AT2"]
+    crack: CrackLaw
     length: float
     residual_stiffness: float
     irreversibility: Literal["bound", "history", "threshold"]
     irreversible_threshold: float
     """With "threshold", the damage above which a node cannot heal."""
     toughness: Floats
-    """(cells,)"""
+    """(cells,): Gc, as the case gives it."""
+    mesh_factor: Floats
+    """(cells,): what Gc is divided by, to make up for the size of the cells."""
     structure: Floats | None
     """(cells, dimension, dimension): A in the crack density's ∇d·A∇d. None is the identity."""
     initial_damage: Floats
@@ -126,5 +129,7 @@ class Model:
     """The steps, counted from 1, whose fields the case asks for."""
     warnings: tuple[str, ...] = ()
     """What looks wrong in the case, but does not stop it."""
+    thickness: float = 1.0
+    """Multiplies the forces and energies that are reported, and nothing else."""
     broken_threshold: float | None = None
     """A node whose damage has reached this is held at 1 from the next step on."""

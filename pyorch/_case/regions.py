@@ -1,5 +1,6 @@
-"""Resolving the materials on the cells: behaviours, properties, axes and toughness."""
+"""Resolving the materials on the cells: behaviours, properties and axes."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._behaviour import behaviour_name, load_behaviour
+from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS
 from pyorch._behaviour.interface import Hypothesis
-from pyorch._case.material import FieldLookup, Material, resolve
+from pyorch._case.material import CrackingMaterial, FieldLookup, Material, resolve
 from pyorch._case.model import Region
-from pyorch._case.schema import Case, material_key
+from pyorch._case.resistance import Resistances
+from pyorch._case.schema import Case, FractureModel, material_key
 from pyorch._case.select import MeshLookup, describe_point
 from pyorch._case.tables import blame
 from pyorch._elasticity import kelvin_rotation
@@ -59,6 +62,7 @@ def build_region(
     lookup: MeshLookup,
     library: Path,
     hypothesis: Hypothesis,
+    resistances: Resistances,
 ) -> Region:
     material = case.material[index]
     field = partial(lookup.cell_field, cells)
@@ -66,12 +70,14 @@ def build_region(
     leaves_plane = lookup.mesh.dimension == 2 and not np.allclose(
         axes[..., 2], (0, 0, 1), rtol=0, atol=1e-12
     )
+    name = material.behaviour or ""
     properties: Properties = {"ResidualStiffness": case.model.residual_stiffness}
     anisotropic = False
     if material.constants():
-        anisotropic, elastic = _elastic_properties(material, field, axes if leaves_plane else None)
-        properties |= elastic
-    name = material.behaviour or behaviour_name(case.model.split, anisotropic)
+        folded = axes if leaves_plane else None
+        own = resistances if material.behaviour is None else None
+        bundled, properties = bundled_behaviour(case.model, material, field, own, folded)
+        name, anisotropic = name or bundled, "C11" in properties
     foreign = material.behaviour is not None or case.model.library is not None
     if foreign:
         behaviour = load_behaviour(library, name, hypothesis, case.solver.driver)
@@ -89,11 +95,48 @@ def build_region(
         needed = [key for key in behaviour.material_properties if key != "Damage"]
         name, properties = behaviour.name, _own_properties(material, field, needed, properties)
     label = material.on.group[0] if material.on and material.on.group else material_key(case, index)
-    return Region(str(label), cells, name, properties, np.eye(3) if leaves_plane else axes, foreign)
+    return Region(
+        str(label),
+        cells,
+        name,
+        properties,
+        np.eye(3) if leaves_plane else axes,
+        foreign or case.model.law().cohesive,
+    )
+
+
+def bundled_behaviour(
+    model: FractureModel,
+    material: CrackingMaterial,
+    field: FieldLookup,
+    resistances: Resistances | None,
+    folded_axes: Floats | None,
+) -> tuple[str, Properties]:
+    """Our behaviour for a material, and its properties but Damage.
+
+    `folded_axes` turn the constants themselves, for a 2D body whose axes leave its plane.
+    """
+    anisotropic, properties = _elastic_properties(material, field, folded_axes)
+    properties["ResidualStiffness"] = model.residual_stiffness
+    if resistances is None or not model.law().cohesive:
+        return behaviour_name(model.split, anisotropic), properties
+    strengths = resistances.strengths()[1] | {"TangentRegularisation": 0.0, "FrozenSlip": 0.0}
+    if anisotropic:
+        normal = (np.eye(3) if folded_axes is None else folded_axes)[..., 1]
+        strengths |= {f"BeddingNormal{i + 1}": normal[..., i] for i in range(3)}
+    return STRENGTH_BEHAVIOURS[anisotropic], properties | _compact(strengths)
+
+
+def _compact(columns: Mapping[str, float | Floats]) -> Properties:
+    """One number in place of an array that holds no other."""
+    return {
+        name: np.array(values) if np.ptp(values) else float(np.ravel(values)[0])
+        for name, values in columns.items()
+    }
 
 
 def _elastic_properties(
-    material: Material, field: FieldLookup, folded_axes: Floats | None
+    material: CrackingMaterial, field: FieldLookup, folded_axes: Floats | None
 ) -> tuple[bool, Properties]:
     """Whether an Anisotropic behaviour is needed, and its constants, turned by `folded_axes`."""
     stiffnesses, which = material.stiffnesses(field)
@@ -112,10 +155,7 @@ def _elastic_properties(
             for j in range(i, 6)
         }
         anisotropic = True
-    return anisotropic, {
-        name: values if np.ptp(values) else float(values.flat[0])
-        for name, values in columns.items()
-    }
+    return anisotropic, _compact(columns)
 
 
 def _own_properties(
@@ -138,27 +178,3 @@ def _own_properties(
         if missing := [name for name in needed if name not in properties]:
             raise InputError(f"the behaviour also needs {', '.join(missing)}")
     return properties
-
-
-def toughness_of(
-    material: Material, cells: Indices, lookup: MeshLookup
-) -> tuple[float | Floats, Floats | None]:
-    """Gc, and the structural tensor A (..., dimension, dimension) unless it is the identity.
-
-    A crack with unit normal m has the toughness Gc sqrt(m·Am). With n the bedding's normal and Gc
-    the smaller of the two inputs, A = (Gc_across / Gc)² (I − nn) + (Gc_along / Gc)² nn.
-    """
-    field = partial(lookup.cell_field, cells)
-    given = (material.Gc, material.Gc_along, material.Gc_across)
-    values = [np.asarray(resolve(value, field)) for value in given if value is not None]
-    along, across = values[0], values[-1]
-    toughness: Floats = np.minimum(along, across)
-    if toughness.min() <= 0:
-        raise InputError(f"the toughness must be positive, but falls to {toughness.min():g}")
-    if np.all(along == across):
-        return toughness, None
-    dimension = lookup.mesh.dimension
-    normal = material.material_axes(field)[..., :dimension, 1]
-    projector = normal[..., :, None] * normal[..., None, :]
-    on_normal, off_normal = (((each / toughness) ** 2)[..., None, None] for each in values)
-    return toughness, off_normal * (np.eye(dimension) - projector) + on_normal * projector

@@ -4,8 +4,9 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool, model_validator
 
+from pyorch._case.crack_laws import CrackLaw, crack_law
 from pyorch._case.loading import Loading, Output
 from pyorch._case.material import Material
 from pyorch._case.mesh_source import MeshSource
@@ -18,14 +19,29 @@ Damage = Annotated[Number, Field(ge=0, le=1)]
 
 class FractureModel(Table):
     split: Literal["no-tension", "vol-dev", "none"] = "no-tension"
-    crack: Literal["AT1", "AT2"] = "AT2"
-    length: Positive
+    crack: Literal["AT1", "AT2", "strength"] = "AT2"
+    softening: Literal["hyperbolic", "concrete", "linear"] | None = None
+    length: Positive | None = None
+    mesh_correction: StrictBool | None = None
+    thickness: Positive | None = None
     hypothesis: Literal["plane-strain", "plane-stress", "axisymmetric", "3d"] | None = None
     irreversibility: Literal["bound", "history", "threshold"] = "bound"
     irreversible_threshold: Damage = 0.95
     broken_threshold: Annotated[Number, Field(gt=0, le=1)] | None = None
     residual_stiffness: Annotated[Number, Field(ge=0, lt=1)] = 1e-8
     library: str | None = None
+
+    @model_validator(mode="after")
+    def _check_law(self) -> Self:
+        if self.crack == "strength" and self.irreversibility == "threshold":
+            raise ValueError(
+                'irreversibility = "threshold" would let a crack of the strength law heal, as its '
+                'damage stays low for long: use "bound"'
+            )
+        return self
+
+    def law(self) -> CrackLaw:
+        return crack_law(self.crack, self.softening if self.crack == "strength" else None)
 
 
 class Boundary(Table):
@@ -89,6 +105,10 @@ class Case(Table):
     def _check(self) -> Self:
         if sum(material.on is None for material in self.material) > 1:
             raise ValueError("material: all but one of the materials need `on`, to place them")
+        if self.model.length is None and not (
+            self.model.crack == "strength" or any(each.tensile_strength for each in self.material)
+        ):
+            raise ValueError("model.length: is missing: add it, or give material.tensile_strength")
         return self
 
     def to_dict(self) -> dict[str, Any]:

@@ -22,6 +22,13 @@ def _number_or_field(value: Any) -> float | str:
     return value if isinstance(value, str) else as_number(value)
 
 
+def _positive_or_field(value: Any) -> float | str:
+    number = _number_or_field(value)
+    if not isinstance(number, str) and number <= 0:
+        raise ValueError(f"must be positive, not {number:g}")
+    return number
+
+
 def _coordinate(value: Any) -> float | list[float]:
     if not isinstance(value, list | tuple):
         return as_number(value)
@@ -41,6 +48,7 @@ def _groups(value: Any) -> list[str | int]:
 
 NumberOrField = Annotated[float | str, BeforeValidator(_number_or_field)]
 """A number, or the name of a cell field of the mesh."""
+PositiveOrField = Annotated[float | str, BeforeValidator(_positive_or_field)]
 Coordinate = Annotated[float | list[float], BeforeValidator(_coordinate)]
 
 

@@ -49,6 +49,11 @@ class ScalarForms:
             block.mean_squares(field, means[span])
         return means
 
+    def means(self, field: Floats) -> Floats:
+        """The cell means of `field` (nodes,), which is not negative."""
+        twice = self.mean_squares(1 + field) - 1 - self.mean_squares(field)
+        return np.clip(twice / 2, 0, field.max())
+
     def add_mass(self, coefficient: Floats, matrix: Floats, row_sums: Floats) -> None:
         """Add ∫ c N N to `matrix`, and ∫ c N to `row_sums` (nodes,)."""
         weights = coefficient * self.volumes

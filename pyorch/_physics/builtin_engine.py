@@ -13,6 +13,7 @@ from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver, Preconditioner
 from pyorch._linalg.line_search import LineSearch
 from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
+from pyorch._physics.regularisation import Regularisation
 from pyorch._physics.solid import SolidPart, solid_parts
 
 _MAX_NEWTON_STEPS = 200
@@ -38,6 +39,7 @@ class BuiltinEngine:
         free.flat[model.fixed_dofs] = False
         self._linear = LaggedSolver(graph, free, _preconditioner(model, graph, free))
         self._matrix = np.zeros((graph.entry_count, mesh.dimension, mesh.dimension))
+        self._regularisation = Regularisation()
         self._at: Instant | None = None
         self._weights: Floats | float = 1.0
         self._external = self._imposed = self._internal = self._residual = np.empty(0)
@@ -54,6 +56,7 @@ class BuiltinEngine:
         for part in self._parts:
             part.points.time_step = at.time_step
             part.set_damage(damage[part.cells])
+            part.regularise(self._regularisation.share)
         self._weights = accuracy.weights
         displacement = guess.copy()
         displacement[model.fixed_dofs] = self._imposed
@@ -148,12 +151,19 @@ class BuiltinEngine:
             if search == 0 and slope_here < 0:
                 break
             length = line.narrow(length, slope_here)
+        self._regularisation.adapt(length)
+        for part in self._parts:
+            part.regularise(self._regularisation.share)
         return point
 
     def _response(self, displacement: Floats, unbalanced: float) -> Response:
         driving_energy = np.empty(self._model.mesh.cell_count)
         for part in self._parts:
             driving_energy[part.cells] = part.mean("CrackDrivingEnergy")
+        cohesive = driving_energy.copy() if self._model.crack.cohesive else None
+        for part in self._parts:
+            if part.cohesive and cohesive is not None:
+                cohesive[part.cells] = part.mean("CohesiveEnergy")
         factor = min(part.points.step_factor for part in self._parts)
         return Response(
             displacement,
@@ -163,6 +173,7 @@ class BuiltinEngine:
             self._stored,
             unbalanced,
             factor,
+            cohesive,
         )
 
 

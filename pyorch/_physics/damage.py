@@ -8,15 +8,15 @@ from pyorch._errors import ConvergenceError
 from pyorch._fem.scalar import ScalarForms
 from pyorch._linalg import _solvers
 from pyorch._linalg.graph import NodeGraph
-from pyorch._physics.crack_laws import CRACK_LAWS
 
 _MAX_SWEEPS = 1_000_000
 
 
 class DamageProblem:
-    """Minimises ∫ (1 − k)(1 − d)² ψ_t + Gc / (4 c_w) (w(d) / ℓ + ℓ ∇d·A∇d), ψ_t a cell mean.
+    """Minimises ∫ (1 − k) g(d) ψ_t + Gc / (4 c_w) (w(d) / ℓ + ℓ ∇d·A∇d), ψ_t a cell mean.
 
-    The crack law gives w and c_w. The second term, the surface energy, is kept as ½ d·Sd + s·d.
+    The crack law gives g, w and c_w. The second term, the surface energy, is
+    kept as ½ d·Sd + s·d.
     """
 
     def __init__(self, model: Model, graph: NodeGraph) -> None:
@@ -24,11 +24,12 @@ class DamageProblem:
         self._graph = graph
         mesh = model.mesh
         axisymmetric = model.hypothesis == "Axisymmetrical"
-        self._forms = ScalarForms(mesh, graph, axisymmetric, model.toughness, model.structure)
+        toughness = model.toughness / model.mesh_factor
+        self._forms = ScalarForms(mesh, graph, axisymmetric, toughness, model.structure)
         self.volumes = self._forms.volumes
         mass, self._resistance = np.zeros(graph.entry_count), np.zeros(mesh.node_count)
-        self._forms.add_mass(model.toughness / model.length, mass, self._resistance)
-        self.law = CRACK_LAWS[model.crack]
+        self._forms.add_mass(toughness / model.length, mass, self._resistance)
+        self.law = model.crack
         linear, factor = self.law.linear_cost, 1 / (4 * self.law.normalisation)
         self._surface = 2 * factor * ((1 - linear) * mass + model.length * self._forms.diffusion)
         self._surface_slope = factor * linear * self._resistance
@@ -51,8 +52,20 @@ class DamageProblem:
         )
 
     def mean_degradation(self, damage: Floats) -> Floats:
-        """The cell means of (1 − d)²."""
-        return self._forms.mean_squares(1 - damage)
+        """The cell means of g."""
+        squares = self._forms.mean_squares(1 - damage)
+        if not self.law.linear_loss:
+            return squares
+        return self.law.degradation(self._forms.means(1 - damage), squares)
+
+    def cell_damage(self, damage: Floats) -> Floats:
+        """What an engine is given: the uniform damage whose (1 − d)² is the cell's mean g."""
+        return 1 - np.sqrt(self.mean_degradation(damage))
+
+    def ridge(self, damage: Floats) -> Mask:
+        """The nodes where a crack holds the damage up: on its flanks, d = ℓ² ∇²d."""
+        held = self._graph.multiply(self._surface, damage) + self._surface_slope
+        return held > self._resistance * damage
 
     def surface_energy(self, damage: Floats) -> float:
         slope = self._graph.multiply(self._surface, damage) / 2 + self._surface_slope
@@ -64,10 +77,11 @@ class DamageProblem:
             energy = np.maximum(energy, self.history)
         self._matrix[:] = self._surface
         driving = np.zeros(len(self._source))
-        self._forms.add_mass(
-            2 * (1 - self._model.residual_stiffness) * energy, self._matrix, driving
-        )
+        linear, coefficient = self.law.linear_loss, (1 - self._model.residual_stiffness) * energy
+        self._forms.add_mass(2 * (1 - linear) * coefficient, self._matrix, driving)
         np.subtract(driving, self._surface_slope, out=self._source)
+        if linear:
+            self._forms.add_mass(linear * coefficient, np.zeros(len(self._matrix)), self._source)
         np.add(driving, self._resistance, out=self._scale)
         return energy
 

@@ -7,7 +7,10 @@ from typing import NamedTuple, Protocol
 from pyorch._arrays import Floats
 
 CellFields = Callable[[], dict[str, Floats]]
-"""Gives cell means by name: `strain` and `stress` as Kelvin vectors (cells, 6)."""
+"""Gives cell means by name: `strain` and `stress` as Kelvin vectors (cells, 6).
+
+The strength law adds `crack_strain`, likewise, and `mechanism` (cells,).
+"""
 
 
 class Instant(NamedTuple):
@@ -46,6 +49,8 @@ class Response:
     """The weighted norm of the unbalanced force on the free dofs; zero if it is mere rounding."""
     step_factor: float = 1.0
     """Below 1 if a behaviour asks for a time step of that share of this one."""
+    cohesive_energy: Floats | None = None
+    """(cells,): with the strength law, the energy that g multiplies in `elastic_energy`."""
 
 
 class Engine(Protocol):

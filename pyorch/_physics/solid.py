@@ -6,6 +6,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._behaviour import Behaviour, load_behaviour, material_points
+from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS
 from pyorch._case.model import Model, Region
 from pyorch._elasticity import kelvin_rotation
 from pyorch._errors import ConvergenceError, InputError, RunError
@@ -106,6 +107,8 @@ class SolidPart:
         self._behaviour = behaviour
         self.points = material_points(behaviour, len(self._weights))
         self.has_memory = material.has_memory
+        self.cohesive = behaviour.name in STRENGTH_BEHAVIOURS
+        self._slack: float | None = None
         self._damage = np.zeros(len(block.nodes))
         self._has_tangent = False
         self._set_properties(material.properties)
@@ -124,14 +127,21 @@ class SolidPart:
         """Add the internal forces to `force` and their sizes to `sizes`; return the energy."""
         points = self.points
         self._elements.strains(displacement, points.strain)
-        points.integrate(tangent)
-        self._has_tangent = tangent
+        # The strength law's projection costs far more than its tangent, and is not done twice.
+        self._has_tangent = tangent or self.cohesive
+        points.integrate(self._has_tangent)
         self._elements.add_forces(points.stress, force, sizes)
         return float(self._weights @ points.stored_energy)
 
     def set_damage(self, damage: Floats) -> None:
         self._damage = damage
         self._set_properties({"Damage": damage})
+
+    def regularise(self, share: float) -> None:
+        """Blend this share of the intact stiffness into the strength law's tangent."""
+        if self.cohesive:
+            self.points.set_properties({"TangentRegularisation": share})
+            self._slack = _TANGENT_SLACK * share
 
     def update_stiffness(self, matrix: Floats) -> None:
         """Bring this part's share of `matrix` up to date, in the cells where it is off.
@@ -142,6 +152,8 @@ class SolidPart:
         if not self._has_tangent:
             self.points.integrate()
         slack = _TANGENT_SLACK * (1 - self._damage) ** 2
+        if self._slack is not None:
+            slack[:] = self._slack
         self._elements.update_stiffness(self.points.tangent, slack, matrix)
 
     def mean(self, variable: str) -> Floats:
@@ -149,12 +161,20 @@ class SolidPart:
         return self._cell_means(self.points.state_variable(variable))
 
     def fields(self) -> CellFields:
-        """The cell means of strain and stress, (cells, 6) in the global frame."""
+        """Tensors are in the global frame."""
         points, behaviour = self.points, self._behaviour
         tensors = {"strain": points.strain.copy(), "stress": points.stress.copy()}
         if behaviour.hypothesis == "PlaneStress" and "AxialStrain" in behaviour.state_variables:
             tensors["strain"][:, 2] = points.state_variable("AxialStrain")
-        return lambda: {name: self._global_means(values) for name, values in tensors.items()}
+        others = {}
+        if self.cohesive:
+            tensors["crack_strain"] = points.state_variable("CrackStrain").copy()
+            mechanism, history = (
+                points.state_variable(name).reshape(self._shares.shape)
+                for name in ("Mechanism", "HistoryFunction")
+            )
+            others["mechanism"] = mechanism[np.arange(len(history)), history.argmax(axis=1)]
+        return lambda: others | {name: self._global_means(each) for name, each in tensors.items()}
 
     def _global_means(self, tensors: Floats) -> Floats:
         rotation = kelvin_rotation(self._material.axes)[..., : tensors.shape[1]]

@@ -46,8 +46,9 @@ def digest_case(member: Member, size: int) -> CaseDigest:
             if results.mesh.dimension == 2:
                 analysis = RunAnalysis(results)
                 digest.crack = analysis.crack_path()
-                digest.rate = analysis.energy_release_rate()
-                digest.notes += digest.rate.warnings
+                if not analysis.model.crack.cohesive:
+                    digest.rate = analysis.energy_release_rate()
+                    digest.notes += digest.rate.warnings
     except (PyorchError, OSError) as error:
         # A failed case has told its own cause already.
         if member.status == "completed":

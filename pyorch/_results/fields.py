@@ -15,6 +15,7 @@ from pyorch._results.files import atomic_path, write_text
 from pyorch._results.records import Snapshot
 
 _TENSOR_COMPONENTS = ["XX", "YY", "ZZ", "XY", "YZ", "XZ"]
+_OPTIONAL = ("mechanism", "opening")
 _SWAP_ORDER = [0, 1, 2, 3, 5, 4]  # MFront's ⇄ VTK's
 
 
@@ -28,6 +29,7 @@ def write_fields(directory: Path, mesh: Mesh, snapshot: Snapshot) -> None:
         "stress": (snapshot.stress / WEIGHTS)[:, _SWAP_ORDER],
         "driving_energy": snapshot.driving_energy,
     }
+    cell_data |= {n: each for n in _OPTIONAL if (each := getattr(snapshot, n)) is not None}
     names = {"strain": _TENSOR_COMPONENTS, "stress": _TENSOR_COMPONENTS}
     path = layout.field_file(directory, snapshot.step)
     path.parent.mkdir(exist_ok=True)
@@ -50,6 +52,7 @@ def read_fields(directory: Path, dimension: int, step: int, load: float) -> Snap
         strain=kelvin("strain"),
         stress=kelvin("stress"),
         driving_energy=stored.cell_data["driving_energy"].ravel(),
+        **{name: stored.cell_data[name].ravel() for name in _OPTIONAL if name in stored.cell_data},
     )
 
 

@@ -17,7 +17,10 @@ _FALL = 1e-3
 
 
 def judge_peak(history: History, onset_step: int | None) -> tuple[Peak, str | None]:
-    """Whether the steps resolve the peak of the force; with a warning if they do not."""
+    """Whether the steps resolve the peak of the force; with a warning if they do not.
+
+    `onset_step` is the step in which a crack broke, whatever the force did.
+    """
     load, force = (np.append(0, history[name]) for name in ("load", "force"))
     size, change = np.abs(force), np.diff(load)
     # Steps, counted from 0, in which the load went further from zero, yet the force gave way.

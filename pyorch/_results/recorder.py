@@ -125,7 +125,11 @@ class FolderRecorder:
         history, summary = read_history(self._directory / layout.HISTORY), self._summary
         summary |= tally(history, self._model.has_resultant)
         if summary["peak_force"] is not None:
-            summary["peak"], warning = judge_peak(history, summary["onset_step"])
+            broke = summary["onset_step"]
+            if self._model.crack.cohesive:  # whose onset may come long before it gives way
+                new_crack = broke == 1 and not self._model.initial_damage.any()
+                broke = 1 if new_crack and history["max_damage"][0] > 0.5 else None
+            summary["peak"], warning = judge_peak(history, broke)
             if summary["limit_load"] is not None and summary["peak"] == "not reached":
                 summary["peak"] = "limit"
             if warning:
@@ -193,6 +197,7 @@ def _new_summary(case: Case, model: Model) -> dict[str, Any]:
         "seconds": 0.0,
         "nodes": model.mesh.node_count,
         "cells": model.mesh.cell_count,
+        "length": model.length,
         "engine": model.solver.engine,
         "warnings": [],
         "versions": versions(model.solver.engine),

@@ -37,6 +37,11 @@ class Snapshot:
     """(cells, 6)"""
     driving_energy: Floats
     """(cells,)"""
+    mechanism: Floats | None = None
+    """(cells,), with the strength law: 0 where intact, or else what did most to crack the cell.
+    1 is the matrix opening and 2 its shear; 3 is the bedding opening and 4 its slip."""
+    opening: Floats | None = None
+    """(cells,), with the strength law: how far the crack through each cell is open."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,12 +31,12 @@ class Iterate:
     """f: the change of damage that plain alternate minimisation would make."""
     energy: float
     degradation: Floats
-    """(cells,): the means of (1 − d)²."""
+    """(cells,): the means of g."""
     excess: Floats | None
-    """(cells,): ∫ (H − ψ_t), where a history H drives the damage."""
+    """(cells,): ∫ (H − ψ), where what drives the damage, H, is not the ψ that it degrades."""
 
     def rise_from(self, other: "Iterate") -> float:
-        """The change of energy, with the work that a history does beyond ψ_t."""
+        """The change of energy, with the work that the drive does beyond ψ."""
         rise = self.energy - other.energy
         if self.excess is not None and other.excess is not None:
             rise += float((self.excess + other.excess) @ (self.degradation - other.degradation)) / 2

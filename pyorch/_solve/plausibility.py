@@ -14,11 +14,13 @@ _BROKEN = 1e-3  # a degradation
 _SLACK = 1.15  # a mesher's cells scatter around the size asked for
 
 
-def resolution_warning(mesh: Mesh, damage: Floats, length: float) -> str | None:
+def resolution_warning(
+    mesh: Mesh, damage: Floats, length: float, cracked_damage: float
+) -> str | None:
     """A message if a tenth of the cracked cells are larger than ℓ/2."""
     sizes = []
     for block in mesh.blocks:
-        cracked = block.nodes[damage[block.nodes].max(axis=1) > 0.9]
+        cracked = block.nodes[damage[block.nodes].max(axis=1) > cracked_damage]
         volumes = quadrature(mesh.points, CellBlock(block.kind, cracked)).weights.sum(axis=1)
         sizes.append((_CELLS_IN_A_BOX[block.kind] * volumes) ** (1 / mesh.dimension))
     all_sizes = np.concatenate(sizes)

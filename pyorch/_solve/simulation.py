@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from pyorch._arrays import Floats
 from pyorch._behaviour.library import Library
-from pyorch._case import build_model
+from pyorch._case import build_model, load_case
 from pyorch._case.load import CaseSource
 from pyorch._errors import RunError
 from pyorch._linalg.graph import NodeGraph
@@ -58,6 +58,8 @@ class Simulation:
             model = build_model(self.case)
         finally:
             _log.removeFilter(self._note)
+        if self.case.model.length is None:
+            self.case = load_case(self.case, {"model.length": model.length})
         self.mesh = model.mesh
         # From here on, a rebuilt library changes neither the answer nor the digest beside it.
         self._library = Library(model.library)
@@ -88,7 +90,7 @@ class Simulation:
         graph = NodeGraph(model.mesh)
         problem = DamageProblem(model, graph)
         unloaded = problem.unloaded_damage()
-        self._intact_nodes = np.flatnonzero(unloaded <= problem.law.onset_damage)
+        self._unloaded = unloaded
         rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
         state = self._state or State(0, rest, (rest,), {})
         with ExitStack() as stack:
@@ -139,8 +141,9 @@ class Simulation:
             return None
 
         (found, fields), now = reached, stepper.now
-        largest = float(now.damage[self._intact_nodes].max(initial=0))
-        cracked = bool(before.number("cracked")) or largest > problem.law.onset_damage
+        cracked = bool(before.number("cracked")) or model.crack.has_started(
+            now.damage, self._unloaded
+        )
         marks = {"cracked": number(cracked), "at_limit": number(not whole)}
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
@@ -148,6 +151,12 @@ class Simulation:
         internal = found.response.internal_force
         reaction = internal - model.external_force.at(now.load)
         surface_energy = problem.surface_energy(now.damage)
+        # The work done against a crack's cohesion is the crack's, though the behaviour stores it.
+        in_cracks = 0.0
+        if (cohesive := found.response.cohesive_energy) is not None:
+            in_cracks = float((problem.volumes * cohesive) @ problem.mean_degradation(now.damage))
+        force = float(model.force_weights @ internal - model.force_offset.at(now.load)[0])
+        thickness = model.thickness
         last = index + 1 == len(model.loads) or not whole
         if cracked and (last or surface_energy > self._next_resolution_check):
             self._check_resolution(now.damage, surface_energy)
@@ -155,13 +164,16 @@ class Simulation:
             step=index + 1,
             time=now.time,
             load=now.load,
-            force=float(model.force_weights @ internal - model.force_offset.at(now.load)[0]),
-            elastic_energy=found.response.elastic_energy,
-            surface_energy=surface_energy,
+            force=thickness * force,
+            elastic_energy=thickness * (found.response.elastic_energy - in_cracks),
+            surface_energy=thickness * (surface_energy + in_cracks),
             max_damage=float(now.damage.max()),
             iterations=stepper.solver.iterations - iterations,
             seconds=time.perf_counter() - started,
-            reactions={name: float(reaction[at].sum()) for name, at in model.reaction_dofs.items()},
+            reactions={
+                name: thickness * float(reaction[at].sum())
+                for name, at in model.reaction_dofs.items()
+            },
             cracked=cracked,
             _numbering=self._numbering,
             _sample=now,
@@ -187,7 +199,9 @@ class Simulation:
         model = self._numbering.model
         self._next_resolution_check = 1.2 * surface_energy
         if not any("refine the mesh there" in warning for warning in self.warnings) and (
-            message := resolution_warning(model.mesh, damage, model.length)
+            message := resolution_warning(
+                model.mesh, damage, model.length, 0.5 if model.crack.cohesive else 0.9
+            )
         ):
             self._warn(message)
 

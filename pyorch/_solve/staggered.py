@@ -108,7 +108,9 @@ class StaggeredSolver:
             work = float(external @ response.displacement)
             energy = response.elastic_energy + problem.surface_energy(damage) - work
             excess = None
-            if model.irreversibility == "history":
+            if response.cohesive_energy is not None:
+                excess = problem.volumes * (drive - response.cohesive_energy)
+            elif model.irreversibility == "history":
                 excess = problem.volumes * (drive - response.driving_energy)
             displacement, damage = accelerator.next(
                 Iterate(
@@ -125,8 +127,7 @@ class StaggeredSolver:
         self, at: Instant, damage: Floats, displacement: Floats, accuracy: Accuracy
     ) -> Response:
         """The engine's answer for this nodal damage. An infinite tolerance only evaluates."""
-        cells = 1 - np.sqrt(self._problem.mean_degradation(damage))
-        return self._engine.solve(at, cells, displacement, accuracy)
+        return self._engine.solve(at, self._problem.cell_damage(damage), displacement, accuracy)
 
     def _work(self, response: Response, external: Floats, weights: Floats | float) -> float:
         """Of the weighted unbalanced forces."""

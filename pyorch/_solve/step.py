@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pyorch._arrays import Floats
+from pyorch._physics.opening import crack_opening
 from pyorch._results.records import Row, Snapshot
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.prediction import Sample
@@ -44,8 +45,13 @@ class Step(Row):
 
 
 def snapshot(step: int, numbering: Numbering, sample: Sample, cells: dict[str, Floats]) -> Snapshot:
+    vectors = sample.displacement.reshape(len(sample.damage), -1)
     arrays = {name: Array("cell", values) for name, values in cells.items()}
+    if arrays.pop("crack_strain", None):
+        model = numbering.model
+        opening = crack_opening(model.mesh, model.length, vectors, sample.damage, cells)
+        arrays["opening"] = Array("cell", opening)
     arrays["damage"] = Array("node", sample.damage)
-    arrays["displacement"] = Array("node", sample.displacement.reshape(len(sample.damage), -1))
+    arrays["displacement"] = Array("node", vectors)
     fields = {name: numbering.in_mesh_order(array) for name, array in arrays.items()}
     return Snapshot(step=step, load=sample.load, **fields)

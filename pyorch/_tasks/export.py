@@ -63,7 +63,7 @@ def export(
 
 
 def damage_by_cell(model: Model, nodal: Floats) -> Floats:
-    """1 − sqrt(cell mean of (1 − d)²), which is what an engine is given."""
+    """1 − sqrt(cell mean of g), which is what an engine is given."""
     return np.concatenate([cell_damage(model, block, nodal) for block in model.mesh.blocks])
 
 

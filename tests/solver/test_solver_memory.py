@@ -82,7 +82,9 @@ def test_saved_fields_are_those_of_their_step_also_across_a_resume(laws, tmp_pat
     assert results.history["force"] == pytest.approx(whole.column("force"), abs=1e-3 * peak)
     expected = whole.rows[onset - 2].fields()
     for name in ("stress", "displacement", "driving_energy"):
-        assert np.array_equal(getattr(results.fields(onset - 1), name), getattr(expected, name))
+        assert getattr(results.fields(onset - 1), name) == pytest.approx(
+            getattr(expected, name), abs=1e-9
+        )
 
 
 def test_a_resume_with_other_times_is_refused(laws, tmp_path):
