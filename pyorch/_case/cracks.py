@@ -30,9 +30,9 @@ def _damage_of(crack: InitialCrack, lookup: MeshLookup) -> Floats:
         return _damage_from_field(crack.field, lookup)
     if crack.on is not None:
         damage[lookup.nodes(crack.on)] = 1
-        if lookup.cell_means(damage).max() < 1:
+        if lookup.mesh.cell_means(damage).max() < 1:
             # A line of broken nodes would still carry load: only whole cells lose their stiffness.
-            damage[lookup.nodes_of(lookup.cell_means(damage) > 0)] = 1
+            damage[lookup.nodes_of(lookup.mesh.cell_means(damage) > 0)] = 1
         return damage
     assert crack.points is not None
     if any(len(point) != mesh.dimension for point in crack.points):

@@ -46,7 +46,7 @@ def assign_cells(case: Case, lookup: MeshLookup) -> list[Indices]:
             owner[left] = index
     if owner.min() < 0:
         groups = [name for name, cells in lookup.mesh.cell_groups.items() if left[cells].any()]
-        place = describe_point(lookup.cell_means(lookup.mesh.points)[left][0])
+        place = describe_point(lookup.mesh.cell_means(lookup.mesh.points)[left][0])
         raise InputError(
             f"material: {left.sum()} cells have none, as at {place}"
             + (f", in the group {', '.join(map(repr, groups))}" if groups else "")

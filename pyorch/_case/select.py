@@ -30,7 +30,7 @@ class MeshLookup:
 
     def cells(self, on: Selector) -> Indices:
         """The cells of the groups whose centres lie within the coordinates."""
-        chosen = self._within(on, self.cell_means(self.mesh.points))
+        chosen = self._within(on, self.mesh.cell_means(self.mesh.points))
         if on.group is not None:
             chosen &= np.any([self._group_cells(group) for group in on.group], axis=0)
         return self._some(chosen, "cell centre")
@@ -58,7 +58,7 @@ class MeshLookup:
         name = choose(name, list(self.mesh.cell_data | self.mesh.point_data), "field")
         if name in self.mesh.cell_data:
             return _component(name, self.mesh.cell_data[name], component)
-        return self.cell_means(self.point_field(name, component))
+        return self.mesh.cell_means(self.point_field(name, component))
 
     def cell_field(self, cells: Indices, name: str, sizes: tuple[int, ...]) -> Floats:
         """(cells,) for one component, else (cells, components)."""
@@ -70,9 +70,6 @@ class MeshLookup:
         if not np.isfinite(values).all():
             raise InputError(f"the field {name!r} holds a value that is not a finite number")
         return values[:, 0] if values.shape[1] == 1 else values
-
-    def cell_means(self, nodal: Floats) -> Floats:
-        return np.concatenate([nodal[block.nodes].mean(axis=1) for block in self.mesh.blocks])
 
     def nodes_of(self, cells: Mask) -> Mask:
         nodes = np.zeros(self.mesh.node_count, dtype=bool)

@@ -75,7 +75,7 @@ def _centres_behind(mesh: Mesh, facets: CellBlock) -> Floats:
             "a pressure acts on facets that are not on the body's surface, so it has no "
             "direction; put it on an outer boundary, or give a traction"
         )
-    centres = np.vstack([mesh.points[block.nodes].mean(axis=1) for block in mesh.blocks])
+    centres = mesh.cell_means(mesh.points)
     behind = np.empty((len(facets.nodes), mesh.dimension))
     behind[shared.row[whole]] = centres[shared.col[whole]]
     return behind

@@ -84,6 +84,10 @@ class Mesh:
             raise InputError(f"Node {missing[0]} is in no cell of the bulk mesh.")
         return nodes
 
+    def cell_means(self, values: Floats) -> Floats:
+        """(cells, ...): the means of nodal `values` (nodes, ...) over each cell's nodes."""
+        return np.concatenate([values[block.nodes].mean(axis=1) for block in self.blocks])
+
     def block_spans(self) -> list[tuple[CellBlock, slice]]:
         """Each block, with the numbers of its cells."""
         spans, start = [], 0

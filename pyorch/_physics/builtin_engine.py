@@ -64,8 +64,8 @@ class BuiltinEngine:
         self._estimate_rounding(displacement)
         unbalanced = self._unbalanced()
         target = max(accuracy.tolerance, accuracy.reduction * unbalanced)
-        for _ in range(_MAX_NEWTON_STEPS):
-            if unbalanced <= target:
+        for steps in range(_MAX_NEWTON_STEPS):
+            if unbalanced <= target or steps == accuracy.enough_steps:
                 return self._response(displacement, unbalanced)
             self._assemble()
             left = max(target / 2, unbalanced / 300, self._rounding / 2)
@@ -160,10 +160,12 @@ class BuiltinEngine:
         driving_energy = np.empty(self._model.mesh.cell_count)
         for part in self._parts:
             driving_energy[part.cells] = part.mean("CrackDrivingEnergy")
-        cohesive = driving_energy.copy() if self._model.crack.cohesive else None
-        for part in self._parts:
-            if part.cohesive and cohesive is not None:
+        cohesive = slip = None
+        if self._model.crack.cohesive:
+            cohesive, slip = driving_energy.copy(), np.zeros_like(driving_energy)
+            for part in filter(lambda part: part.cohesive, self._parts):
                 cohesive[part.cells] = part.mean("CohesiveEnergy")
+                slip[part.cells] = part.mean("BeddingSlip")
         factor = min(part.points.step_factor for part in self._parts)
         return Response(
             displacement,
@@ -174,6 +176,7 @@ class BuiltinEngine:
             unbalanced,
             factor,
             cohesive,
+            slip,
         )
 
 

@@ -24,12 +24,14 @@ class Accuracy(NamedTuple):
     """How far to balance the forces: until |weights × unbalanced force| ≤ tolerance.
 
     A `reduction` above zero says that the damage will change again, so that an engine may stop
-    once that norm has fallen to about this fraction of its first value.
+    once that norm has fallen to about this fraction of its first value, or after `enough_steps`
+    of Newton's method.
     """
 
     tolerance: float
     reduction: float = 0.0
     weights: Floats | float = 1.0
+    enough_steps: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,8 @@ class Response:
     """Below 1 if a behaviour asks for a time step of that share of this one."""
     cohesive_energy: Floats | None = None
     """(cells,): with the strength law, the energy that g multiplies in `elastic_energy`."""
+    bedding_slip: Floats | None = None
+    """(cells,): with the strength law, the slip strain so far on the bedding."""
 
 
 class Engine(Protocol):

@@ -5,9 +5,11 @@ from scipy.spatial import KDTree
 
 from pyorch._arrays import Floats
 from pyorch._elasticity import from_kelvin
+from pyorch._fem.elements import shortest_edges
 from pyorch._mesh.mesh import Mesh
 
 _REACH = 1.5  # in ℓ, to either side of the crack
+_OWN_SHARE = 0.05
 _OPEN = 1e-6  # the least share of a cell's strain that counts as a crack's
 
 
@@ -24,7 +26,7 @@ def crack_opening(
     cells = np.flatnonzero(np.abs(crack).max(axis=1) > _OPEN * np.abs(strain).max(axis=1))
     if not len(cells):
         return opening
-    centres = np.vstack([mesh.points[block.nodes].mean(axis=1) for block in mesh.blocks])[cells]
+    centres = mesh.cell_means(mesh.points)[cells]
     nodes = KDTree(mesh.points)
 
     def sides(normals: Floats) -> tuple[Floats, Floats, Floats]:
@@ -49,4 +51,6 @@ def crack_opening(
     span, jump, _ = sides(normals)
     elastic = from_kelvin((strain - crack)[cells])[:, :size, :size]
     opening[cells] = ((jump - (elastic @ span[..., None])[..., 0]) * normals).sum(axis=1)
+    # Cells on the flanks have yielded a little on the way, but the crack does not run through them.
+    opening[cells] *= values[:, -1] * shortest_edges(mesh)[cells] > _OWN_SHARE * opening[cells]
     return np.maximum(opening, 0)

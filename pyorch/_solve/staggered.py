@@ -13,9 +13,13 @@ from pyorch._solve.acceleration import Accelerator, Iterate
 from pyorch._solve.balance import ScaleKeeper, Scales
 from pyorch._solve.plausibility import hangs_on_residual_stiffness, has_flown_apart
 from pyorch._solve.prediction import Sample
+from pyorch._solve.slip_bands import SlipBands
 
 _FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
 _FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
+# Newton's method is slow to find where a cohesive crack flows, and the damage is about to move it.
+_FLOWING_STEPS = 2
+_GIVEN_WAY = 0.995  # of the largest force so far
 _RUNAWAY = 10.0  # the growth of the displacement within one step
 _STALE_WEIGHT = 2.0  # how much a weight may have grown since the engine was given it
 
@@ -45,6 +49,8 @@ class StaggeredSolver:
         self._engine = engine
         self._problem = problem
         self._keeper = keeper
+        slips = any(np.any(each.properties.get("BeddingCohesion", 0)) for each in model.regions)
+        self._bands = SlipBands(model) if slips and model.crack.cohesive else None
         self.iterations = 0
 
     def converge(self, at: Instant, guess: Sample, committed: Scales) -> Equilibrium:
@@ -57,6 +63,7 @@ class StaggeredSolver:
         forced = bool(external.any())
         scales, force_limit, first_motion = committed, np.inf, np.inf
         weights = scales.weights(model.mesh.dimension)
+        bands, fresh = self._bands, 1
         for iteration in range(1, settings.max_iterations + 1):
             self.iterations += 1
             # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
@@ -67,6 +74,7 @@ class StaggeredSolver:
                 min(_FORCE_MARGIN * tolerance * scales.force, force_limit),
                 0.0 if plain and scales.force else _FORCE_REDUCTION,
                 weights,
+                _FLOWING_STEPS if model.crack.cohesive and not plain and iteration > fresh else None,
             )
             try:
                 response = self._engine.solve(at, 1 - np.sqrt(degradation), displacement, accuracy)
@@ -102,6 +110,15 @@ class StaggeredSolver:
 
             # Never less exact: the sweeps' order would leave a ripple that can skew a new crack.
             minimiser = problem.minimiser(damage, gradient, tolerance / 10)
+            # Only once the body gives way by itself, or the guess might break it before its time.
+            if (
+                bands
+                and np.linalg.norm(response.internal_force) < _GIVEN_WAY * committed.force
+                and (seed := bands.better_guess(response, minimiser, problem.lower)) is not None
+            ):
+                displacement, damage, bands = guess.displacement, seed, None
+                accelerator, fresh = Accelerator(len(displacement), len(damage)), iteration + 1
+                continue
             if plain:
                 displacement, damage = response.displacement, minimiser
                 continue

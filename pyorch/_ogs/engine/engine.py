@@ -68,7 +68,7 @@ class OgsEngine:
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         """With a `reduction`, take one Newton step: more do not shorten the fracture loop."""
         model, load = self._model, at.load
-        tolerance, reduction, self._weights = accuracy
+        tolerance, reduction, self._weights, _ = accuracy
         self._damage, self._external = damage, model.external_force.at(load)
         # Moving to the guess costs a time step, which pays at a new load but not within one.
         start = (self._accepted.displacement if reduction and load == self._load else guess).copy()

@@ -1,0 +1,69 @@
+"""Where slip on the bedding can localise in two ways, choose the band that follows the bedding.
+
+A slip j on planes with the normal n is the strain sym(j ⊗ n). That strain also fits a band across
+j. Both bands start at the same load and both are equilibria, but only the first is a crack on the
+bedding. So when a body gives way on a new band that does not follow the bedding, the iteration starts
+again, once, from a guess that is damaged along the bedding. Only the guess changes.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pyorch._arrays import Floats
+from pyorch._case.model import Model
+from pyorch._physics.engine import Response
+
+_BAND = 0.005  # the least growth of damage that is looked at
+_FLAT = 0.1  # a fall below this share of the damage shows no band
+_ASTRAY = 0.2  # the share of the slip that may lie outside bands along the bedding
+_SEED = 0.3
+
+
+class SlipBands:
+    def __init__(self, model: Model) -> None:
+        mesh, size = model.mesh, model.mesh.dimension
+        self._mesh, self._length = mesh, model.length
+        self._cohesion, normals = np.zeros(mesh.cell_count), np.zeros((mesh.cell_count, 3))
+        for region in model.regions:
+            own = region.properties
+            if "BeddingCohesion" in own:
+                self._cohesion[region.cells] = own["BeddingCohesion"]
+                given = (own.get(f"BeddingNormal{i + 1}", float(i == 1)) for i in range(3))
+                local = np.stack(np.broadcast_arrays(*given), axis=-1)
+                normals[region.cells] = (region.axes @ local[..., None])[..., 0]
+        # A bedding that lies in the plane of a 2D body has no trace in it.
+        self._cohesion *= normals[:, :size].any(axis=1)
+        self._frames = np.linalg.qr(normals[:, :size, None], mode="complete").Q
+        self._centres, self._nodes = mesh.cell_means(mesh.points), KDTree(mesh.points)
+
+    def better_guess(self, response: Response, damage: Floats, before: Floats) -> Floats | None:
+        """A damage to start again from, if a new band in `damage` (nodes,) has gone astray.
+
+        `before` is the damage that has been committed.
+        """
+        assert response.bedding_slip is not None and response.cohesive_energy is not None
+        growth = self._mesh.cell_means(damage - before)
+        if growth.max() < max(_BAND, (damage - growth.max()).max() / 2):
+            return None
+        cells = np.flatnonzero(growth > growth.max() / 2)
+        slip = (self._cohesion * response.bedding_slip)[cells]
+        if slip.sum() <= response.cohesive_energy[cells].sum() / 2:
+            return None
+
+        # The fall of the damage to the points ℓ to either side: across the bedding, then along it.
+        offsets = self._length * self._frames[cells].T.swapaxes(1, 2)
+        sides = self._nodes.query(self._centres[cells] + np.stack([offsets, -offsets]))[1]
+        own = self._mesh.cell_means(damage)[cells]
+        falls = own - damage[sides].mean(axis=0)
+        astray = falls[0] < np.maximum(falls[1:].max(axis=0), _FLAT * own)
+        if slip[astray].sum() < _ASTRAY * slip.sum():
+            return None
+
+        # Through the place that had started to crack, or else through the middle of the rock.
+        bedded = self._cohesion > 0
+        started = self._mesh.cell_means(before) * bedded
+        weights = started**4 if started.max() > _BAND / 25 else bedded
+        origin = np.average(self._centres, axis=0, weights=weights)
+        normal = self._frames[cells[slip.argmax()], :, 0]
+        distances = np.abs((self._mesh.points - origin) @ normal)
+        return before + _SEED * (1 - before) * np.exp(-distances / self._length)
