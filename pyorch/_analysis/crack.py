@@ -113,7 +113,7 @@ class CrackTracer:
 
         def sharpen(damage: Floats) -> Floats:
             ridge = problem.ridge(damage) & (damage > _COHESIVE_DAMAGE)
-            return np.where(graph.grow(ridge, 1), 0.9, 0) + 0.1 * ridge
+            return np.asarray(0.9 * graph.grow(ridge, 1) + 0.1 * ridge)
 
         return cls(model.mesh, model.length, initial, nucleus, sharpen)
 

@@ -99,8 +99,8 @@ class RunAnalysis:
     ) -> EnergyReleaseRate:
         if self.model.crack.cohesive:
             raise InputError(
-                'G-theta is for the brittle laws. With crack = "strength" a crack has a process zone '
-                "in place of a tip: look at its opening."
+                'G-theta is for the brittle laws. With crack = "strength" a crack has a process '
+                "zone in place of a tip: look at its opening."
             )
         if step is None:
             step = step_before_onset(self.results)

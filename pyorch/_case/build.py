@@ -47,7 +47,8 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     library = library_path() if case.model.library is None else Path(case.model.library)
 
     material_cells = assign_cells(case, lookup)
-    regions, resistances, warnings = [], [], []
+    regions, resistances = [], []
+    warnings: list[str] = []
     toughness, structure = np.empty(mesh.cell_count), None
     for index, (material, cells) in enumerate(zip(case.material, material_cells, strict=True)):
         with blame(material_key(case, index)):

@@ -8,9 +8,9 @@ from pyorch._arrays import Floats
 def opening_compliance(kelvin: Floats, normal: int, plane_stress: bool) -> Floats:
     """G / K_I², which is 1 / E′ in an isotropic body, for stiffnesses (..., 6, 6).
 
-    The crack's normal is material axis 1 or 2 (`normal` is 0 or 1), and its front lies along axis 3.
-    With b the compliance in that plane, x along the crack and μ the two roots of Lekhnitskii's
-    equation in the upper half plane, G / K_I² = −(b_yy / 2) Im(1/μ₁ + 1/μ₂).
+    The crack's normal is material axis 1 or 2 (`normal` is 0 or 1), and its front lies along
+    axis 3. With b the compliance in that plane, x along the crack and μ the two roots of
+    Lekhnitskii's equation in the upper half plane, G / K_I² = −(b_yy / 2) Im(1/μ₁ + 1/μ₂).
     """
     compliance = np.linalg.inv(kelvin)
     if not plane_stress:

@@ -13,7 +13,6 @@ from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver, Preconditioner
 from pyorch._linalg.line_search import LineSearch
 from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
-from pyorch._physics.regularisation import Regularisation
 from pyorch._physics.solid import SolidPart, solid_parts
 
 _MAX_NEWTON_STEPS = 200
@@ -39,7 +38,6 @@ class BuiltinEngine:
         free.flat[model.fixed_dofs] = False
         self._linear = LaggedSolver(graph, free, _preconditioner(model, graph, free))
         self._matrix = np.zeros((graph.entry_count, mesh.dimension, mesh.dimension))
-        self._regularisation = Regularisation()
         self._at: Instant | None = None
         self._weights: Floats | float = 1.0
         self._external = self._imposed = self._internal = self._residual = np.empty(0)
@@ -56,7 +54,6 @@ class BuiltinEngine:
         for part in self._parts:
             part.points.time_step = at.time_step
             part.set_damage(damage[part.cells])
-            part.regularise(self._regularisation.share)
         self._weights = accuracy.weights
         displacement = guess.copy()
         displacement[model.fixed_dofs] = self._imposed
@@ -151,9 +148,6 @@ class BuiltinEngine:
             if search == 0 and slope_here < 0:
                 break
             length = line.narrow(length, slope_here)
-        self._regularisation.adapt(length)
-        for part in self._parts:
-            part.regularise(self._regularisation.share)
         return point
 
     def _response(self, displacement: Floats, unbalanced: float) -> Response:

@@ -17,6 +17,8 @@ from pyorch._mesh.mesh import CellBlock
 from pyorch._physics.engine import CellFields
 
 _TANGENT_SLACK = 0.02
+_FADING = 0.75
+_LEAST_STIFFNESS = 1e-7  # of the strength law's tangent, as a share of the intact one
 _RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain"}
 
 
@@ -108,10 +110,12 @@ class SolidPart:
         self.points = material_points(behaviour, len(self._weights))
         self.has_memory = material.has_memory
         self.cohesive = behaviour.name in STRENGTH_BEHAVIOURS
-        self._slack: float | None = None
+        self._recent: Floats | None = None
         self._damage = np.zeros(len(block.nodes))
         self._has_tangent = False
         self._set_properties(material.properties)
+        if self.cohesive:
+            self._set_properties({"TangentRegularisation": _LEAST_STIFFNESS})
 
     def _set_properties(self, properties: dict[str, float | Floats]) -> None:
         """Each is a number or (cells,)."""
@@ -130,18 +134,14 @@ class SolidPart:
         # The strength law's projection costs far more than its tangent, and is not done twice.
         self._has_tangent = tangent or self.cohesive
         points.integrate(self._has_tangent)
+        if self.cohesive:
+            self._remember_tangent()
         self._elements.add_forces(points.stress, force, sizes)
         return float(self._weights @ points.stored_energy)
 
     def set_damage(self, damage: Floats) -> None:
         self._damage = damage
         self._set_properties({"Damage": damage})
-
-    def regularise(self, share: float) -> None:
-        """Blend this share of the intact stiffness into the strength law's tangent."""
-        if self.cohesive:
-            self.points.set_properties({"TangentRegularisation": share})
-            self._slack = _TANGENT_SLACK * share
 
     def update_stiffness(self, matrix: Floats) -> None:
         """Bring this part's share of `matrix` up to date, in the cells where it is off.
@@ -152,9 +152,22 @@ class SolidPart:
         if not self._has_tangent:
             self.points.integrate()
         slack = _TANGENT_SLACK * (1 - self._damage) ** 2
-        if self._slack is not None:
-            slack[:] = self._slack
-        self._elements.update_stiffness(self.points.tangent, slack, matrix)
+        if self._recent is None:
+            self._elements.update_stiffness(self.points.tangent, slack, matrix)
+        else:
+            self._elements.update_stiffness(self._recent, _LEAST_STIFFNESS * slack, matrix)
+
+    def _remember_tangent(self) -> None:
+        """Keep a fading mean of the strength law's tangents, to step with in place of the last.
+
+        Its tangent is singular wherever a crack flows, and leaps to the full stiffness where that
+        stops. The mean keeps some stiffness in just those directions that have lately had any.
+        """
+        if self._recent is None:
+            self._recent = self.points.tangent.copy()
+        self._recent *= _FADING / (1 - _FADING)
+        self._recent += self.points.tangent
+        self._recent *= 1 - _FADING
 
     def mean(self, variable: str) -> Floats:
         """The cell means of a state variable."""

@@ -27,11 +27,13 @@ _PRODUCTS = (4, 12)  # the least and the most for one ρ
 _PROBE = 0.01  # of what is left of a node's stiffness, 1 − d
 _PUSH = 0.3  # likewise
 _SPENT = 0.02  # a node is held if its 1 − d is below this share of the largest that softens
+_NEWTON_STEPS = 12  # for one product
 _ESCAPES = 8  # in one step
 
 # When to look: always where cracks have room to compete, and else as the budget allows.
 _RECHECK = (0.002, 0.05)  # the change of damage since the last look, at ρ = 1 and far below
 _COMPACT = 8.0  # the width in ℓ of what one crack tip damages
+_OPEN = 0.5  # the damage of a cohesive crack that has lost three quarters of its strength
 _ALLOWANCE = 1e6  # products times nodes that any run may spend
 _SHARE = 0.02  # of the iterations, on top of that
 
@@ -100,7 +102,13 @@ class StabilityCheck:
         if growth.max() <= 0:
             return None
         growing = self._model.mesh.points[softening[growth > growth.max() / 2]]
-        if self._credit <= 0 and np.ptp(growing, axis=0).max() < _COMPACT * self._model.length:
+        wide = np.ptp(growing, axis=0).max() >= _COMPACT * self._model.length
+        if problem.law.cohesive:
+            # A look is dear here, and the flow itself picks the weakest of the open cracks.
+            due = len(growing) > len(own) / 2 or (wide and own.max() < _OPEN)
+        else:
+            due = wide or self._credit > 0
+        if not due:
             return None
         movable: Mask = free & (1 - damage > _SPENT * (1 - own.min()))
         return movable
@@ -156,7 +164,7 @@ class StabilityCheck:
     def _balanced(self, state: Equilibrium, damage: Floats, near: Response) -> Response:
         self._credit -= 1
         weights = state.scales.weights(self._model.mesh.dimension)
-        accuracy = Accuracy(1e-8 * state.scales.force, 0.02, weights)
+        accuracy = Accuracy(1e-8 * state.scales.force, 0.02, weights, _NEWTON_STEPS)
         return self._solver.respond(state.at, damage, near.displacement, accuracy)
 
     def _gripped(self, state: Equilibrium) -> Mask:
