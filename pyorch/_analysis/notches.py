@@ -25,12 +25,12 @@ class Notch:
     """The angle between the flanks, in radians; None for initial damage."""
 
 
-def cut_notches(mesh: Mesh, boundary: Boundary) -> list[Notch]:
+def cut_notches(mesh: Mesh, boundary: Boundary, widest: float = _WIDEST_NOTCH) -> list[Notch]:
     """Slits and V-notches, which are the boundary nodes with material nearly all around."""
     angles = corner_angles(mesh)
     sides = label_parts(boundary.edges, boundary.nodes & (abs(angles - np.pi) < _GENTLEST_CORNER))
     notches = []
-    for tip in np.flatnonzero(boundary.nodes & (angles > 2 * np.pi - _WIDEST_NOTCH)):
+    for tip in np.flatnonzero(boundary.nodes & (angles > 2 * np.pi - widest)):
         neighbours = np.setdiff1d(boundary.edges[(boundary.edges == tip).any(axis=1)], tip)
         faces = np.isin(sides, sides[neighbours]) & (sides >= 0)
         faces[tip] = True

@@ -8,7 +8,7 @@ from pyorch._arrays import Floats
 
 BROKEN_DAMAGE = 0.95
 """A brittle crack is where the damage is above this."""
-_FIRST_DAMAGE = 1e-3
+_FIRST_DAMAGE = 2e-4  # clear of the solver's usual tolerance
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A case as its file gives it: checked in itself, but not yet against its mesh."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
@@ -30,6 +31,14 @@ class FractureModel(Table):
     broken_threshold: Annotated[Number, Field(gt=0, le=1)] | None = None
     residual_stiffness: Annotated[Number, Field(ge=0, lt=1)] = 1e-8
     library: str | None = None
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        """A cohesive crack opens far before it is spent, so its spring must be softer."""
+        given = {str(k).lower(): v for k, v in data.items()} if isinstance(data, Mapping) else {}
+        if str(given.get("crack")).lower() == "strength" and "residual_stiffness" not in given:
+            return {**data, "residual_stiffness": 1e-10}
+        return data
 
     @model_validator(mode="after")
     def _check_law(self) -> Self:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from pyorch._analysis.notch_doubts import notch_doubts
 from pyorch._arrays import Floats
 from pyorch._behaviour.library import Library
 from pyorch._case import build_model, load_case
@@ -25,6 +26,7 @@ from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
 from pyorch._results.records import Checkpoint, Snapshot
 from pyorch._solve.control import GivenStep
 from pyorch._solve.engines import check_engine, open_engine
+from pyorch._solve.measures import energies, forces
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.plausibility import resolution_warning
 from pyorch._solve.prediction import Sample
@@ -70,7 +72,7 @@ class Simulation:
         )
         check_engine(self._model)
         self._stiffness = intact_stiffness(self._model)
-        for warning in (*self._source.notices, *model.warnings):
+        for warning in (*self._source.notices, *model.warnings, *notch_doubts(model)):
             self._warn(warning)
         self._work_directory: Path | None = None
         self._numbering: Numbering | None = None
@@ -144,36 +146,27 @@ class Simulation:
         cracked = bool(before.number("cracked")) or model.crack.has_started(
             now.damage, self._unloaded
         )
-        marks = {"cracked": number(cracked), "at_limit": number(not whole)}
+        energy = energies(problem, found, before.now.damage, before.number("surplus_energy"))
+        force, reactions = forces(model, found)
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
-        self._state, self._last_fields = stepper.state(index + 1, marks), fields
-        internal = found.response.internal_force
-        reaction = internal - model.external_force.at(now.load)
-        surface_energy = problem.surface_energy(now.damage)
-        # The work done against a crack's cohesion is the crack's, though the behaviour stores it.
-        in_cracks = 0.0
-        if (cohesive := found.response.cohesive_energy) is not None:
-            in_cracks = float((problem.volumes * cohesive) @ problem.mean_degradation(now.damage))
-        force = float(model.force_weights @ internal - model.force_offset.at(now.load)[0])
-        thickness = model.thickness
+        marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
+        self._state = stepper.state(index + 1, {name: number(each) for name, each in marks.items()})
+        self._last_fields = fields
         last = index + 1 == len(model.loads) or not whole
-        if cracked and (last or surface_energy > self._next_resolution_check):
-            self._check_resolution(now.damage, surface_energy)
+        if cracked and (last or energy.surface > self._next_resolution_check):
+            self._check_resolution(now.damage, energy.surface)
         return Step(
             step=index + 1,
             time=now.time,
             load=now.load,
-            force=thickness * force,
-            elastic_energy=thickness * (found.response.elastic_energy - in_cracks),
-            surface_energy=thickness * (surface_energy + in_cracks),
+            force=force,
+            elastic_energy=model.thickness * energy.elastic,
+            surface_energy=model.thickness * energy.surface,
             max_damage=float(now.damage.max()),
             iterations=stepper.solver.iterations - iterations,
             seconds=time.perf_counter() - started,
-            reactions={
-                name: thickness * float(reaction[at].sum())
-                for name, at in model.reaction_dofs.items()
-            },
+            reactions=reactions,
             cracked=cracked,
             _numbering=self._numbering,
             _sample=now,

@@ -2,8 +2,8 @@
 
 A slip j on planes with the normal n is the strain sym(j ⊗ n). That strain also fits a band across
 j. Both bands start at the same load and both are equilibria, but only the first is a crack on the
-bedding. So when a body gives way on a new band that does not follow the bedding, the iteration starts
-again, once, from a guess that is damaged along the bedding. Only the guess changes.
+bedding. So when a body gives way on a new band that does not follow the bedding, the iteration
+starts again, once, from a guess that is damaged along the bedding. Only the guess changes.
 """
 
 import numpy as np

@@ -18,10 +18,10 @@ from pyorch._solve.slip_bands import SlipBands
 _FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
 _FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
 # Newton's method is slow to find where a cohesive crack flows, and the damage is about to move it.
-_FLOWING_STEPS = 4
+_FLOWING_STEPS = (40, 4)  # from a new guess, and after that
 _GIVEN_WAY = 0.995  # of the largest force so far
-# After a burst, a cohesive crack may creep from row to row for thousands of iterations, healing as it
-# goes. A real one does not heal, so after so many iterations the damage above a level stays.
+# After a burst, a cohesive crack may creep from row to row for thousands of iterations, healing as
+# it goes. A real one does not heal, so after so many iterations the damage above a level stays.
 _PATIENCE, _SET_DAMAGE = 50, 0.8
 _RUNAWAY = 10.0  # the growth of the displacement within one step
 _STALE_WEIGHT = 2.0  # how much a weight may have grown since the engine was given it
@@ -66,7 +66,7 @@ class StaggeredSolver:
 
     def _iterate(self, at: Instant, guess: Sample, committed: Scales) -> Equilibrium:
         model, problem, settings = self._model, self._problem, self._model.solver
-        plain = settings.method == "plain"
+        plain, cohesive = settings.method == "plain", model.crack.cohesive
         displacement, damage = guess.displacement, guess.damage
         accelerator = Accelerator(len(displacement), len(damage))
         external = model.external_force.at(at.load)
@@ -84,9 +84,7 @@ class StaggeredSolver:
                 min(_FORCE_MARGIN * tolerance * scales.force, force_limit),
                 0.0 if plain and scales.force else _FORCE_REDUCTION,
                 weights,
-                _FLOWING_STEPS
-                if model.crack.cohesive and not plain and iteration > fresh
-                else None,
+                _FLOWING_STEPS[not plain and iteration > fresh] if cohesive else None,
             )
             try:
                 response = self._engine.solve(at, 1 - np.sqrt(degradation), displacement, accuracy)
@@ -120,7 +118,7 @@ class StaggeredSolver:
                 corrected = iteration > 1 or self._moved(guess, response)
                 return Equilibrium(at, damage, response, scales, corrected)
 
-            if model.crack.cohesive and iteration - fresh >= _PATIENCE:
+            if cohesive and iteration - fresh >= _PATIENCE:
                 np.copyto(problem.lower, damage, where=damage > _SET_DAMAGE)
                 gradient = problem.gradient(damage)
             # Never less exact: the sweeps' order would leave a ripple that can skew a new crack.

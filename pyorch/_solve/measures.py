@@ -1,0 +1,46 @@
+"""The figures of a converged state that history.csv reports."""
+
+from typing import NamedTuple
+
+from pyorch._arrays import Floats
+from pyorch._case.model import Model
+from pyorch._physics.damage import DamageProblem
+from pyorch._solve.staggered import Equilibrium
+
+
+class Energies(NamedTuple):
+    """Per unit thickness."""
+
+    elastic: float
+    surface: float
+    surplus: float
+    """What the cracks have cost beyond Gc, through mechanisms with an energy of their own."""
+
+
+def energies(
+    problem: DamageProblem, found: Equilibrium, before: Floats, surplus: float
+) -> Energies:
+    """`before` is the damage (nodes,) at the start of the step, and `surplus` that of then."""
+    response, surface = found.response, problem.surface_energy(found.damage)
+    if response.cohesive_energy is None:
+        return Energies(response.elastic_energy, surface, 0.0)
+    # The damage problem prices every crack at Gc, and scales each mechanism's drive by Gc / G.
+    degradation = problem.mean_degradation(found.damage)
+    loss = problem.volumes * abs(problem.mean_degradation(before) - degradation)
+    if (driven := float(loss @ response.driving_energy)) > 0:
+        price = float(loss @ response.cohesive_energy) / driven
+        surplus += (price - 1) * (surface - problem.surface_energy(before))
+    # The work done against a crack's cohesion is the crack's, though the behaviour stores it.
+    cohesion = float((problem.volumes * response.cohesive_energy) @ degradation)
+    return Energies(response.elastic_energy - cohesion, surface + surplus + cohesion, surplus)
+
+
+def forces(model: Model, found: Equilibrium) -> tuple[float, dict[str, float]]:
+    """The force that does work on the load, and the reactions, for the whole thickness."""
+    internal, load = found.response.internal_force, found.at.load
+    force = float(model.force_weights @ internal - model.force_offset.at(load)[0])
+    reaction = internal - model.external_force.at(load)
+    return model.thickness * force, {
+        name: model.thickness * float(reaction[dofs].sum())
+        for name, dofs in model.reaction_dofs.items()
+    }
