@@ -28,7 +28,5 @@ if __name__ == "__main__":
             states = solve(case, {"mesh": mesh, "model.crack": crack})[1]
             seconds[crack] = time.perf_counter() - start
             forces = [state.force for state in states]
-            print(
-                f"{name}, {crack}: {seconds[crack]:.1f} s, force {max(forces):.4g} to {forces[-1]:.3g}"
-            )
+            print(f"  {crack}: {seconds[crack]:.1f} s, force {max(forces):.4g} to {forces[-1]:.3g}")
         print(f"{name}: {mesh.cell_count} cells, ratio {seconds['strength'] / seconds['AT1']:.2f}")

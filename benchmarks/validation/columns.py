@@ -59,4 +59,5 @@ if __name__ == "__main__":
     curve.set_ylim(0, 115)
     curve.legend(frameon=False, loc="lower left")
     save(figure, "columns")
-    press(60, 10, size=(12, 48, 6), kind="tetra", h=1.5)
+    for angle, confinement in (45, 10), (60, 0), (60, 10):
+        press(angle, confinement, size=(12, 48, 3), kind="tetra")

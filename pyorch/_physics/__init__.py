@@ -1,1 +1,1 @@
-"""The parts of the problem: crack laws, the damage and the solid."""
+"""The parts of the problem: the damage, the solid, and the engine that balances it."""

@@ -5,19 +5,18 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
 from pyorch._fem.elements import quadrature
-from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._mesh.mesh import CellBlock
 from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import Response
+from pyorch._physics.engine import CellFields, Response
 
 _CELLS_IN_A_BOX = {"triangle": 2, "quad": 1, "tetra": 6, "hexahedron": 1}
 _BROKEN = 1e-3  # a degradation
 _SLACK = 1.15  # a mesher's cells scatter around the size asked for
 
 
-def resolution_warning(
-    mesh: Mesh, damage: Floats, length: float, cracked_damage: float
-) -> str | None:
+def resolution_warning(model: Model, damage: Floats, fields: CellFields) -> str | None:
     """A message if a tenth of the cracked cells are larger than ℓ/2."""
+    mesh, length, cracked_damage = model.mesh, model.length, 0.5 if model.crack.cohesive else 0.9
     sizes = []
     for block in mesh.blocks:
         cracked = block.nodes[damage[block.nodes].max(axis=1) > cracked_damage]
@@ -29,6 +28,19 @@ def resolution_warning(
     return (
         f"the crack runs through cells of size h = {size:.3g}, above half of model.length = "
         f"{length:.3g}, which makes the material too tough; refine the mesh there"
+    )
+
+
+def crushing_warning(model: Model, damage: Floats, fields: CellFields) -> str | None:
+    """A message if a sheet fails by thickening, which takes no more than one row of cells."""
+    if model.hypothesis != "PlaneStress" or "crack_strain" not in (cells := fields()):
+        return None
+    strain = np.abs(cells["crack_strain"][model.mesh.cell_means(damage) > 0.5])
+    if strain[:, 2].sum() <= strain.max(axis=1, initial=0).sum() / 2:
+        return None
+    return (
+        "the body is crushed by thickening, which nothing resists in plane stress. A specimen that "
+        "is thicker than its crack band is stronger: use plane strain, or a 3D mesh"
     )
 
 

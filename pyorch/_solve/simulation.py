@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -21,14 +21,14 @@ from pyorch._errors import RunError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._ogs.opening import open_source
 from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import Engine
+from pyorch._physics.engine import CellFields, Engine
 from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
 from pyorch._results.records import Checkpoint, Snapshot
 from pyorch._solve.control import GivenStep
 from pyorch._solve.engines import check_engine, open_engine
 from pyorch._solve.measures import energies, forces
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.plausibility import resolution_warning
+from pyorch._solve.plausibility import crushing_warning, resolution_warning
 from pyorch._solve.prediction import Sample
 from pyorch._solve.staggered import Equilibrium
 from pyorch._solve.state import Array, State, number, stored_node_order
@@ -77,8 +77,9 @@ class Simulation:
         self._work_directory: Path | None = None
         self._numbering: Numbering | None = None
         self._state: State | None = None
-        self._last_fields: Callable[[], dict[str, Floats]] | None = None
-        self._next_resolution_check = 0.0
+        self._last_fields: CellFields | None = None
+        self._next_crack_check = 0.0
+        self._crack_checks = [resolution_warning, crushing_warning]
 
     def steps(self) -> Iterator[Step]:
         """Solve one step after another, and yield each once it has converged.
@@ -154,8 +155,8 @@ class Simulation:
         self._state = stepper.state(index + 1, {name: number(each) for name, each in marks.items()})
         self._last_fields = fields
         last = index + 1 == len(model.loads) or not whole
-        if cracked and (last or energy.surface > self._next_resolution_check):
-            self._check_resolution(now.damage, energy.surface)
+        if cracked and (last or energy.surface > self._next_crack_check):
+            self._check_cracks(now.damage, fields, energy.surface)
         return Step(
             step=index + 1,
             time=now.time,
@@ -187,16 +188,13 @@ class Simulation:
             "peak, prescribe a displacement"
         )
 
-    def _check_resolution(self, damage: Floats, surface_energy: float) -> None:
+    def _check_cracks(self, damage: Floats, fields: CellFields, surface_energy: float) -> None:
         assert self._numbering is not None
-        model = self._numbering.model
-        self._next_resolution_check = 1.2 * surface_energy
-        if not any("refine the mesh there" in warning for warning in self.warnings) and (
-            message := resolution_warning(
-                model.mesh, damage, model.length, 0.5 if model.crack.cohesive else 0.9
-            )
-        ):
-            self._warn(message)
+        self._next_crack_check = 1.2 * surface_energy
+        for check in list(self._crack_checks):
+            if message := check(self._numbering.model, damage, fields):
+                self._crack_checks.remove(check)
+                self._warn(message)
 
     def _warn(self, message: str) -> None:
         _log.warning("%s", message)
@@ -237,7 +235,7 @@ class Simulation:
             self._end_at_limit(state.now)
 
 
-def _cell_fields(engine: Engine, found: Equilibrium) -> Callable[[], dict[str, Floats]]:
+def _cell_fields(engine: Engine, found: Equilibrium) -> CellFields:
     """`found` must be the engine's last solve."""
     tensors, energy = engine.fields(), found.response.driving_energy
     return lambda: tensors() | {"driving_energy": energy}

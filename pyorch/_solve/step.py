@@ -1,10 +1,10 @@
 """A converged step, as the user of a simulation sees it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from pyorch._arrays import Floats
+from pyorch._physics.engine import CellFields
 from pyorch._physics.opening import crack_opening
 from pyorch._results.records import Row, Snapshot
 from pyorch._solve.numbering import Numbering
@@ -24,7 +24,7 @@ class Step(Row):
     """Whether the onset lies in this step or before it."""
     _numbering: Numbering = field(repr=False)
     _sample: Sample = field(repr=False)
-    _cell_fields: Callable[[], dict[str, Floats]] = field(repr=False)
+    _cell_fields: CellFields = field(repr=False)
     _before_onset: Snapshot | None = field(repr=False)
     """If this step is the onset, the fields of the one before it."""
 

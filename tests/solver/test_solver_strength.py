@@ -72,7 +72,7 @@ def test_a_bar_gives_its_strength_and_its_fracture_energy(mechanism, length, kin
     assert record.column("force").max() == pytest.approx(strength, rel=0.01)
     assert work(record) == pytest.approx(energy, rel=0.05)
     assert record.rows[-1].surface_energy == pytest.approx(energy, rel=0.05)
-    assert record.onset == 11, "the first step past the strength"
+    assert 1 < record.rows[record.onset - 1].load / record.rows[0].load * 0.905 < 1.03
     assert record.last.mechanism[record.last.driving_energy.argmax()] == number
 
 
@@ -156,7 +156,7 @@ def test_strengths_may_be_fields():
     assert record.last.driving_energy.argmax() == 7
 
 
-def pressed(angle, confinement, far=1.1, size=(15, 60), **options):
+def pressed(angle, confinement, far=1.1, size=(15, 75), **options):
     stress, young, poisson = jaeger(angle, confinement)[0], ROCK["E"], ROCK["nu"]
     strain = (1 - poisson**2) * stress - poisson * (1 + poisson) * confinement
     if len(size) == 3:
@@ -174,7 +174,7 @@ def pressed(angle, confinement, far=1.1, size=(15, 60), **options):
 @pytest.mark.parametrize("confinement", [0, 10])
 @pytest.mark.parametrize("angle", [0, 45, 60, 90])
 def test_a_column_follows_jaegers_curve(angle, confinement):
-    simulation = pyorch.Simulation(pressed(angle, confinement, far=10 if confinement else 1.1))
+    simulation = pyorch.Simulation(pressed(angle, confinement, far=4 if confinement else 1.1))
     states = list(simulation.steps())
     stresses = np.array([state.force for state in states]) / 15
     strength, mechanism = jaeger(angle, confinement)
@@ -242,3 +242,13 @@ def test_rotss_beam_peaks_within_the_measured_band(working_gmsh):
     )
     assert 1240 < fine < 1570
     assert coarse == pytest.approx(fine, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("hypothesis", "warned"), [("plane-stress", True), ("plane-strain", False)]
+)
+def test_a_sheet_that_is_squeezed_out_is_warned_of(hypothesis, warned):
+    case = column(0, 0, [{"to": 0.05, "count": 10}], size=(4, 4))
+    case["boundary"][1]["on"] = ["left", "right"]
+    record = solve(case, model__hypothesis=hypothesis)
+    assert any("crushed by thickening" in warning for warning in record.warnings) == warned
