@@ -25,5 +25,9 @@ class StepTooLongError(RunError):
         self.factor = factor
 
 
+class RejectedStepError(RunError):
+    """Too much happens within an automatic step, which is to be tried again shorter."""
+
+
 class CollapseError(RunError):
     """The body cannot carry the applied forces."""

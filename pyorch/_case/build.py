@@ -12,6 +12,7 @@ from pyorch._behaviour.interface import Hypothesis
 from pyorch._case.boundary import Constraints, constrain, external_forces, fix_damage
 from pyorch._case.cracks import initial_damage
 from pyorch._case.force import is_resultant, reported_force
+from pyorch._case.gauges import build_gauge
 from pyorch._case.length import choose_length, unused_keys
 from pyorch._case.model import Model, SolverSettings
 from pyorch._case.regions import assign_cells, build_region
@@ -88,6 +89,13 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     force_weights, force_offset = reported_force(
         constraints.dofs, constraints.displacement, force, loads, mesh.dimension
     )
+    has_resultant = is_resultant(force_weights.reshape(mesh.points.shape), axisymmetric)
+    if case.loading.stop and not has_resultant:
+        raise InputError("loading.stop: the loads do not act along one line, so no force can fall")
+    gauges = []
+    for index, table in enumerate(case.gauge):
+        with blame(f"gauge.{index}"):
+            gauges.append(build_gauge(table, lookup, material_cells))
     return Model(
         mesh=mesh,
         hypothesis=hypothesis,
@@ -110,12 +118,14 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
         external_force=force,
         force_weights=force_weights,
         force_offset=force_offset,
-        has_resultant=is_resultant(force_weights.reshape(mesh.points.shape), axisymmetric),
+        has_resultant=has_resultant,
         reaction_dofs=constraints.reaction_dofs,
         loads=loads,
         times=times,
         solver=SolverSettings(**case.solver.model_dump()),
-        saved_steps=case.output.saved_steps(loads),
+        automatic=case.loading.automatic(),
+        stop_below=case.loading.stop.force_below if case.loading.stop else None,
+        gauges=tuple(gauges),
         warnings=tuple(dict.fromkeys(warnings)),
         thickness=case.model.thickness or 1.0,
     )

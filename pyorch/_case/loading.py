@@ -9,19 +9,21 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Mask
 from pyorch._case.tables import Count, Number, Positive, Table, as_list, as_number
 from pyorch._errors import InputError
 
 MAX_STEPS = 1_000_000
 _DEFAULT_SAVED_STEPS = 20
+_DEFAULT_STRIDE = 5  # among automatic steps, whose number is not known
 _STEP_ROUNDING = Fraction(1, 10**6)
 
 
 class Segment(Table):
     """Steps from the load reached so far to `to`: of size `by`, or `count` equal ones.
 
-    They take `duration`, by default the size of the change of load. A hold changes no load.
+    With neither, they are automatic. They take `duration`, by default the size of the change of
+    load. A hold changes no load.
     """
 
     to: Number | None = None
@@ -37,11 +39,15 @@ class Segment(Table):
     def _check(self) -> Self:
         if self.to is None and self.duration is None:
             raise ValueError("give to, the load to reach; or for a hold, its duration")
-        if (self.by is None) == (self.count is None):
+        if self.by is not None and self.count is not None:
             raise ValueError("give either by, the size of a step, or count, the number of steps")
         if self.by == 0:
             raise ValueError("by = 0 is a step of zero: give the size of a step")
         return self
+
+    @property
+    def automatic(self) -> bool:
+        return self.by is None and self.count is None
 
     def end(self, start: float) -> float:
         return start if self.to is None else self.to
@@ -49,14 +55,13 @@ class Segment(Table):
     def division(self, start: float) -> tuple[Fraction, int]:
         """The share of the segment that a step takes, and their number. The last may be shorter."""
         span = _as_typed(self.end(start)) - _as_typed(start)
-        if span == 0 and (self.duration is None or self.count is None):
+        if span == 0 and (self.duration is None or self.by is not None):
             raise InputError(
                 f"the load is {start:g} already, so to = {start:g} is a step of zero. To hold the "
-                "load, give duration and count"
+                "load, give a duration, and no by"
             )
         if self.by is None:
-            assert self.count is not None
-            return Fraction(1, self.count), self.count
+            return Fraction(1, self.count or 1), self.count or 1
         if self.by < 0 < span:
             raise InputError(f"the load rises from {start:g} to {self.to:g}, but by is negative")
         share = abs(_as_typed(self.by) / span)
@@ -68,7 +73,7 @@ def _as_typed(number: float) -> Fraction:
     return Fraction(repr(number))
 
 
-class Loading(Table):
+class StepList(Table):
     steps: Annotated[list[Segment], BeforeValidator(as_list), Field(min_length=1)]
 
     @model_validator(mode="after")
@@ -86,7 +91,10 @@ class Loading(Table):
         return list(zip(starts, self.steps, strict=True))
 
     def path(self) -> tuple[Floats, Floats]:
-        """The time and the load at the end of each step, both (steps,)."""
+        """The time and the load at the end of each step, both (steps,).
+
+        A part with automatic steps counts as one step.
+        """
         points: list[tuple[float, float]] = []
         clock = Fraction(0)
         for start, segment in self._with_starts():
@@ -108,6 +116,20 @@ class Loading(Table):
         """(steps,): the load at the end of each step."""
         return self.path()[1]
 
+    def automatic(self) -> Mask:
+        """(steps,): which of them stand for a part with automatic steps."""
+        counts = [segment.division(start)[1] for start, segment in self._with_starts()]
+        return np.repeat([segment.automatic for segment in self.steps], counts)
+
+
+class Stop(Table):
+    force_below: Annotated[Number, Field(gt=0, lt=1)]
+    """A share of the peak."""
+
+
+class Loading(StepList):
+    stop: Stop | None = None
+
 
 class Output(Table):
     """The steps whose fields are saved: all that any of the keys names, and the last."""
@@ -116,16 +138,17 @@ class Output(Table):
     steps: list[Count] | None = None
     loads: list[Number] | None = None
 
-    def saved_steps(self, loads: Floats) -> frozenset[int]:
-        last = len(loads)
+    def saves(self, step: int, load_before: float, load: float, planned: int | None) -> bool:
+        """`planned` is the number of steps of the whole path, unless some are automatic."""
         every = self.every
         if every is None and self.steps is None and self.loads is None:
-            every = math.ceil(last / _DEFAULT_SAVED_STEPS)
-        steps = {last, *(step for step in self.steps or [] if step <= last)}
-        if every is not None:
-            steps.update(range(every, last + 1, every))
-        before = np.concatenate([[0.0], loads[:-1]])
-        for load in self.loads or []:
-            reaching = (np.sign(before - load) != np.sign(loads - load)) & (before != load)
-            steps.update((np.flatnonzero(reaching) + 1).tolist())
-        return frozenset(steps)
+            every = math.ceil(planned / _DEFAULT_SAVED_STEPS) if planned else _DEFAULT_STRIDE
+        return (
+            step == planned
+            or (every is not None and step % every == 0)
+            or step in (self.steps or ())
+            or any(
+                load_before < each <= load or load <= each < load_before
+                for each in self.loads or ()
+            )
+        )

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyorch._arrays import Floats, Indices
+from pyorch._arrays import Floats, Indices, Mask
 from pyorch._behaviour.interface import Hypothesis
 from pyorch._case.crack_laws import CrackLaw
 from pyorch._mesh.mesh import Mesh
@@ -62,6 +62,18 @@ class Region:
         }
         axes = self.axes[rows] if self.axes.ndim == 3 else self.axes
         return replace(self, cells=self.cells[rows], properties=properties, axes=axes)
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """A column of the history: the sum of `weights` times a field at `rows`."""
+
+    column: str
+    field: Literal["displacement", "strain", "stress"]
+    rows: Indices
+    """(n,): nodes for the displacement, and else cells."""
+    weights: Floats
+    """(n, components)"""
 
 
 @dataclass(frozen=True)
@@ -125,11 +137,23 @@ class Model:
     times: Floats
     """(steps,): the time there, rising from zero."""
     solver: SolverSettings
-    saved_steps: frozenset[int] = frozenset()
-    """The steps, counted from 1, whose fields the case asks for."""
+    automatic: Mask
+    """(steps,): which of them stand for a part of the path whose steps the solver chooses."""
+    stop_below: float | None = None
+    """The share of the peak force below which the run ends."""
+    gauges: tuple[Gauge, ...] = ()
     warnings: tuple[str, ...] = ()
     """What looks wrong in the case, but does not stop it."""
     thickness: float = 1.0
     """Multiplies the forces and energies that are reported, and nothing else."""
     broken_threshold: float | None = None
     """A node whose damage has reached this is held at 1 from the next step on."""
+
+    @property
+    def planned_steps(self) -> int | None:
+        return None if self.automatic.any() else len(self.loads)
+
+    @property
+    def extra_columns(self) -> list[str]:
+        """Those of the history that depend on the case."""
+        return [*self.reaction_dofs, *(gauge.column for gauge in self.gauges)]

@@ -83,6 +83,21 @@ class InitialCrack(Table):
         return self
 
 
+class GaugeTable(Table):
+    name: Annotated[str, Field(pattern=r"^[\w.-]+$")]
+    between: Annotated[list[list[Number]], Field(min_length=2, max_length=2)] | None = None
+    at: list[Number] | None = None
+    quantity: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.between is None) == (self.at is None) or (self.at is None) != (
+            self.quantity is None
+        ):
+            raise ValueError("give either between, with two points; or at, with a quantity")
+        return self
+
+
 class Solver(Table):
     engine: Literal["builtin", "ogs"] = SolverSettings.engine
     driver: Literal["embedded", "mgis"] = SolverSettings.driver
@@ -103,6 +118,7 @@ class Case(Table):
     model: FractureModel
     boundary: Annotated[list[Boundary], BeforeValidator(as_list), Field(min_length=1)]
     initial_crack: Annotated[list[InitialCrack], BeforeValidator(as_list)] = Field(default=[])
+    gauge: Annotated[list[GaugeTable], BeforeValidator(as_list)] = Field(default=[])
     loading: Loading
     solver: Solver = Field(default_factory=Solver)
     output: Output = Field(default_factory=Output)
@@ -114,6 +130,9 @@ class Case(Table):
     def _check(self) -> Self:
         if sum(material.on is None for material in self.material) > 1:
             raise ValueError("material: all but one of the materials need `on`, to place them")
+        names = [gauge.name for gauge in self.gauge]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"gauge: two are named {twice[0]!r}")
         if self.model.length is None and not (
             self.model.crack == "strength" or any(each.tensile_strength for each in self.material)
         ):

@@ -1,5 +1,6 @@
 """Linear Lagrange elements and their quadrature."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
 
@@ -10,7 +11,7 @@ from pyorch._mesh.mesh import CellBlock, Mesh
 
 _SIMPLEX_DIMENSION = {"triangle": 2, "tetra": 3}
 _SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-_BOX_CORNERS = {
+_BOX_CORNERS: dict[str, Sequence[tuple[int, ...]]] = {
     "line": [(-1,), (1,)],
     "quad": _SQUARE,
     "hexahedron": [(*corner, z) for z in (-1, 1) for corner in _SQUARE],
@@ -37,12 +38,22 @@ def reference_rule(kind: str, quadratic: bool) -> tuple[Floats, Floats, Floats]:
     """
     if kind in _SIMPLEX_DIMENSION:
         return _simplex_rule(_SIMPLEX_DIMENSION[kind], quadratic)
-    corners = np.array(_BOX_CORNERS[kind], dtype=float)
-    dimension = corners.shape[1]
+    dimension = len(_BOX_CORNERS[kind][0])
     points = np.array(list(product((-1, 1), repeat=dimension))) / np.sqrt(3)
-    factors = (1 + points[:, None] * corners) / 2
-    shape = factors.prod(axis=2)
-    return shape, shape[..., None] / factors * corners / 2, np.ones(len(points))
+    shapes, slopes = zip(*(shape_at(kind, point) for point in points), strict=True)
+    return np.array(shapes), np.array(slopes), np.ones(len(points))
+
+
+def shape_at(kind: str, point: Floats) -> tuple[Floats, Floats]:
+    """N (k,) and ∂N/∂ξ (k, dimension) at a point of the reference cell."""
+    if kind in _SIMPLEX_DIMENSION:
+        return np.append(1 - point.sum(), point), np.vstack(
+            [-np.ones(len(point)), np.eye(len(point))]
+        )
+    corners = np.array(_BOX_CORNERS[kind], dtype=float)
+    factors = (1 + point * corners) / 2
+    others = np.where(np.eye(len(point), dtype=bool), 1, factors[:, None]).prod(axis=2)
+    return factors.prod(axis=1), others * corners / 2
 
 
 def _simplex_rule(dimension: int, quadratic: bool) -> tuple[Floats, Floats, Floats]:
@@ -52,7 +63,7 @@ def _simplex_rule(dimension: int, quadratic: bool) -> tuple[Floats, Floats, Floa
         shape = spread * np.eye(k) + (1 - spread) / k
     else:
         shape = np.full((1, k), 1 / k)
-    slopes = np.vstack([-np.ones(dimension), np.eye(dimension)])
+    slopes = shape_at("triangle", np.zeros(dimension))[1]
     volume = 1 / 2 if dimension == 2 else 1 / 6
     q = len(shape)
     return shape, np.broadcast_to(slopes, (q, k, dimension)), np.full(q, volume / q)

@@ -48,9 +48,9 @@ def _whole_lines(path: Path) -> list[str]:
 class HistoryFile:
     """Appends rows, after the first `kept_steps` that the file has."""
 
-    def __init__(self, path: Path, reactions: Sequence[str], kept_steps: int) -> None:
+    def __init__(self, path: Path, extra_columns: Sequence[str], kept_steps: int) -> None:
         # Time comes last, so that no column has left the place that it had without it.
-        self._names = [*_COLUMNS, *reactions, "time"]
+        self._names = [*_COLUMNS, *extra_columns, "time"]
         lines = [_line(self._names)]
         if kept_steps:
             history = read_history(path)
@@ -60,7 +60,7 @@ class HistoryFile:
         self._file = path.open("ab", buffering=0)
 
     def append(self, row: Row) -> None:
-        values = vars(row) | row.reactions
+        values = vars(row) | row.reactions | row.gauges
         line = _line(
             (int if n in _WHOLE_NUMBERS else float)(values[n]) for n in self._names
         ).encode()

@@ -67,7 +67,7 @@ def resume_point(
         )
     if checkpoint is not None and stored.summary["steps"] < checkpoint.step:
         raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost rows")
-    if checkpoint is not None and (lost := model.reaction_dofs.keys() - stored.history.keys()):
+    if checkpoint is not None and (lost := set(model.extra_columns) - stored.history.keys()):
         raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost {min(lost)}")
     return checkpoint
 
@@ -83,13 +83,28 @@ def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iter
     yield from _differences(old, new, "")
     if not _same_mesh(stored.mesh, model.mesh):
         yield "the mesh, its groups or its fields differ"
-    for before, now in zip(stored.case.loading.path(), (model.times, model.loads), strict=True):
-        done = before[:steps_done]
-        if len(now) < len(done) or not np.allclose(
-            done, now[:steps_done], rtol=0, atol=1e-12 * np.abs(done).max(initial=0)
-        ):
-            yield f"loading.steps may go further, but must start with the {steps_done} steps done"
-            break
+    if steps_done and not _starts_alike(stored, model, steps_done):
+        yield f"loading.steps may go further, but must start with the {steps_done} steps done"
+
+
+def _starts_alike(stored: Results, model: Model, steps_done: int) -> bool:
+    """Whether the new path passes through the steps done, and has no step of its own among them."""
+    times, loads = (stored.history[name][:steps_done] for name in ("time", "load"))
+    if not len(times):
+        return True
+    rounding = 1e-9 * times[-1]
+    passed = model.times[model.times < times[-1] + rounding]
+    nearest = times[np.searchsorted(times, passed - rounding).clip(max=len(times) - 1)]
+    on_path = np.interp(times, np.append(0, model.times), np.append(0, model.loads))
+    # A limit load cuts its step short.
+    chosen = model.automatic.any() or stored.case.loading.automatic().any()
+    whole_steps = len(times) - (stored.summary.get("limit_load") is not None)
+    return bool(
+        model.times[-1] > times[-1] - rounding
+        and np.allclose(nearest, passed, rtol=0, atol=rounding)
+        and np.allclose(on_path, loads, rtol=0, atol=1e-9 * np.abs(loads).max())
+        and (chosen or len(passed) >= whole_steps)
+    )
 
 
 def _differences(old: Any, new: Any, key: str) -> Iterator[str]:

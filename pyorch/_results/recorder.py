@@ -46,6 +46,7 @@ class FolderRecorder:
         finished: bool,
     ) -> None:
         self._directory, self._model = directory, model
+        self._planned = model.planned_steps
         self._started = time.perf_counter()
         self._summary = _new_summary(case, model)
         self._summary["library_sha256"] = library_digest
@@ -65,14 +66,20 @@ class FolderRecorder:
                 save_mesh(model.mesh, temporary)
         write_text(directory / layout.CASE, case_text(case, layout.MESH))
 
-        self._times = _slider_times(case, model)
+        self._output, self._slider = case.output, _slider_column(case, model)
+        self._times: list[float] = []
+        self._load = 0.0
+        if steps_done:
+            history = read_history(directory / layout.HISTORY)
+            self._times = history[self._slider][:steps_done].astype(float).tolist()
+            self._load = float(history["load"][steps_done - 1])
         stored = layout.stored_steps(directory)
         kept = [step for step in stored if step <= steps_done]
         self._last_saved = max(kept, default=0)
         self._collection = Collection(directory, {step: self._times[step - 1] for step in kept})
         for step in stored[len(kept) :]:
             layout.field_file(directory, step).unlink()
-        self._history = HistoryFile(directory / layout.HISTORY, [*model.reaction_dofs], steps_done)
+        self._history = HistoryFile(directory / layout.HISTORY, model.extra_columns, steps_done)
         self._writer = BackgroundWriter()
 
     def add(
@@ -84,13 +91,14 @@ class FolderRecorder:
         plain = Row(**{field.name: getattr(row, field.name) for field in dataclasses.fields(Row)})
         self._writer.submit(partial(self._history.append, plain))
         self._count(row)
+        self._times.append(float(getattr(row, self._slider)))
         onset = cracked and self._summary["onset_step"] is None
         if onset:
             self._summary |= {"onset_step": row.step, "onset_load": row.load}
             self._writer.submit(partial(self._write_summary, self._summary_now()))
-        if onset or row.step in self._model.saved_steps:
+        if onset or self._output.saves(row.step, self._load, row.load, self._planned):
             self.save_fields(fields())
-        self.steps = row.step
+        self.steps, self._load = row.step, row.load
 
     def save_fields(self, snapshot: Snapshot | None) -> None:
         """Unless that step has its fields already."""
@@ -171,12 +179,15 @@ class FolderRecorder:
         write_checkpoint(self._directory, checkpoint)
 
 
-def _slider_times(case: Case, model: Model) -> list[float]:
+def _slider_column(case: Case, model: Model) -> str:
     """ParaView sorts by time, so the load can serve as time only while it rises."""
     if any(segment.duration is not None for segment in case.loading.steps):
-        return list(model.times.tolist())
-    rising = (np.diff(model.loads) > 0).all()
-    return list((model.loads if rising else np.arange(1.0, len(model.loads) + 1)).tolist())
+        return "time"
+    return (
+        "load"
+        if (np.diff(np.append(0, model.loads) if model.automatic[0] else model.loads) > 0).all()
+        else "step"
+    )
 
 
 def _new_summary(case: Case, model: Model) -> dict[str, Any]:
@@ -192,7 +203,7 @@ def _new_summary(case: Case, model: Model) -> dict[str, Any]:
         "onset_load": None,
         "onset_step": None,
         "steps": 0,
-        "planned_steps": len(model.loads),
+        "planned_steps": model.planned_steps,
         "iterations": 0,
         "seconds": 0.0,
         "nodes": model.mesh.node_count,

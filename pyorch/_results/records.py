@@ -19,6 +19,7 @@ class Row:
     seconds: float
     reactions: dict[str, float]
     time: float
+    gauges: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,14 @@ class GivenStep:
     loads: tuple[float, float]
     cuts: int
 
+    @property
+    def load(self) -> float:
+        return self.loads[1]
+
+    def marks(self, force: float) -> dict[str, float]:
+        """The next step needs to know nothing of this one."""
+        return {}
+
     def take(self, advance: Callable[[float, float], None]) -> bool:
         """Call `advance` with times and loads up to the step's end, and say if it got there.
 
@@ -55,7 +63,7 @@ class GivenStep:
 
         def attempt(time: float) -> None:
             nonlocal standing
-            advance(time, self._load(time))
+            advance(time, self.load_at(time))
             standing = time
 
         target = end
@@ -73,7 +81,7 @@ class GivenStep:
             target = fallen if self._close(standing, fallen) else (standing + fallen) / 2
         return True
 
-    def _load(self, time: float) -> float:
+    def load_at(self, time: float) -> float:
         return float(np.interp(time, self.times, self.loads))
 
     def _close(self, early: float, late: float) -> bool:
@@ -81,4 +89,6 @@ class GivenStep:
             return True
         if self.loads[0] == self.loads[1]:
             return late - early <= _LIMIT_ACCURACY * late
-        return abs(self._load(late) - self._load(early)) <= _LIMIT_ACCURACY * abs(self._load(late))
+        return abs(self.load_at(late) - self.load_at(early)) <= _LIMIT_ACCURACY * abs(
+            self.load_at(late)
+        )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
 from pyorch._physics.damage import DamageProblem
+from pyorch._physics.engine import CellFields
 from pyorch._solve.staggered import Equilibrium
 
 
@@ -44,3 +45,10 @@ def forces(model: Model, found: Equilibrium) -> tuple[float, dict[str, float]]:
         name: model.thickness * float(reaction[dofs].sum())
         for name, dofs in model.reaction_dofs.items()
     }
+
+
+def gauge_readings(model: Model, found: Equilibrium, cell_fields: CellFields) -> dict[str, float]:
+    fields = {"displacement": found.response.displacement.reshape(model.mesh.points.shape)}
+    if any(gauge.field not in fields for gauge in model.gauges):
+        fields |= cell_fields()
+    return {g.column: float((g.weights * fields[g.field][g.rows]).sum()) for g in model.gauges}

@@ -43,6 +43,12 @@ class Numbering:
             fixed_displacement=_reordered(model.fixed_displacement, fixed_order),
             external_force=_reordered(model.external_force, dof_order),
             force_weights=model.force_weights[dof_order],
+            gauges=tuple(
+                replace(
+                    g, rows=(self.node_of if g.field == "displacement" else self.cell_of)[g.rows]
+                )
+                for g in model.gauges
+            ),
             reaction_dofs={name: dof_of[dofs] for name, dofs in model.reaction_dofs.items()},
         )
 

@@ -24,9 +24,9 @@ from pyorch._physics.damage import DamageProblem
 from pyorch._physics.engine import CellFields, Engine
 from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
 from pyorch._results.records import Checkpoint, Snapshot
-from pyorch._solve.control import GivenStep
+from pyorch._solve.automatic_steps import Limits, next_step
 from pyorch._solve.engines import check_engine, open_engine
-from pyorch._solve.measures import energies, forces
+from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.plausibility import crushing_warning, resolution_warning
 from pyorch._solve.prediction import Sample
@@ -87,26 +87,25 @@ class Simulation:
         Leave the loop to stop; a later call goes on from there. A step that fails raises RunError.
         """
         numbering = self._numbering = self._numbering or Numbering(self._model)
-        model, first = numbering.model, self._state.step if self._state else 0
-        if first == len(model.loads) or self.limit_load is not None:
+        model, resumed = numbering.model, self._state is not None
+        if self._finished:
             return
         graph = NodeGraph(model.mesh)
         problem = DamageProblem(model, graph)
         unloaded = problem.unloaded_damage()
-        self._unloaded = unloaded
         rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
         state = self._state or State(0, rest, (rest,), {})
         with ExitStack() as stack:
             folder = self._work_directory or Path(stack.enter_context(TemporaryDirectory()))
             engine = stack.enter_context(closing(open_engine(model, graph, folder)))
             stepper = TimeStepper(
-                numbering, engine, problem, self._stiffness[numbering.order], state
+                numbering, engine, problem, self._stiffness[numbering.order], unloaded, state
             )
-            if first and self._last_fields is None:
+            if resumed and self._last_fields is None:
                 self._last_fields = _cell_fields(engine, stepper.evaluate())
                 engine.commit()
             pools = ThreadpoolController()
-            while state.step < len(model.loads) and self.limit_load is None:
+            while not self._finished:
                 # Threads of BLAS would only spin against those of the compiled loops.
                 with pools.limit(limits={"blas": 1, "openmp": model.solver.threads}):
                     step = self._take_step(state, stepper, engine, problem)
@@ -117,6 +116,20 @@ class Simulation:
                     if self._state is not state:
                         raise RunError("another loop over `steps()` has moved this simulation on")
 
+    @property
+    def _finished(self) -> bool:
+        model, state = self._model, self._state
+        if state is None:
+            return False
+        fallen = model.stop_below is not None and state.number("force_lost") > 1 - model.stop_below
+        return (
+            fallen or self.limit_load is not None or self._next_waypoint(state) == len(model.times)
+        )
+
+    def _next_waypoint(self, state: State) -> int:
+        """Of the path's times, the first that lies ahead by more than rounding."""
+        return int(np.searchsorted(self._model.times, state.now.time * (1 + 1e-13), side="right"))
+
     def _take_step(
         self, before: State, stepper: TimeStepper, engine: Engine, problem: DamageProblem
     ) -> Step | None:
@@ -124,19 +137,19 @@ class Simulation:
         assert self._numbering is not None
         model, index = self._numbering.model, before.step
         started, iterations = time.perf_counter(), stepper.solver.iterations
-        end, load = float(model.times[index]), float(model.loads[index])
         reached = None
 
-        def advance(time: float, load: float) -> None:
+        def advance(time: float, load: float, limits: Limits | None = None) -> None:
             nonlocal reached
-            found = stepper.advance(time, load)
+            found = stepper.advance(time, load, limits)
             reached = found, _cell_fields(engine, found)
 
-        given = GivenStep((before.now.time, end), (before.now.load, load), model.solver.max_cuts)
+        ahead = self._next_waypoint(before)
+        control = next_step(model, ahead, before)
         try:
-            whole = given.take(advance)
+            whole = control.take(advance)
         except RunError as error:
-            raise RunError(f"step {index + 1} (load {load:g}) failed: {error}") from error
+            raise RunError(f"step {index + 1} (load {control.load:g}) failed: {error}") from error
         if not whole:
             self._end_at_limit(stepper.now)
         if reached is None:
@@ -144,18 +157,24 @@ class Simulation:
             return None
 
         (found, fields), now = reached, stepper.now
-        cracked = bool(before.number("cracked")) or model.crack.has_started(
-            now.damage, self._unloaded
-        )
+        cracked = bool(before.number("cracked")) or stepper.has_cracked(now.damage)
         energy = energies(problem, found, before.now.damage, before.number("surplus_energy"))
         force, reactions = forces(model, found)
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
         marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
+        peak = max(before.number("peak_force"), abs(force))
+        # A force that falls with the load has not given way.
+        pushed = peak and abs(now.load) >= abs(before.now.load) and now.load * before.now.load > 0
+        marks |= {
+            "force": force,
+            "peak_force": peak,
+            "force_lost": 1 - abs(force) / peak if pushed else 0,
+        }
+        marks |= control.marks(force)
         self._state = stepper.state(index + 1, {name: number(each) for name, each in marks.items()})
         self._last_fields = fields
-        last = index + 1 == len(model.loads) or not whole
-        if cracked and (last or energy.surface > self._next_crack_check):
+        if cracked and (self._finished or energy.surface > self._next_crack_check):
             self._check_cracks(now.damage, fields, energy.surface)
         return Step(
             step=index + 1,
@@ -168,6 +187,7 @@ class Simulation:
             iterations=stepper.solver.iterations - iterations,
             seconds=time.perf_counter() - started,
             reactions=reactions,
+            gauges=gauge_readings(model, found, fields),
             cracked=cracked,
             _numbering=self._numbering,
             _sample=now,
@@ -225,7 +245,7 @@ class Simulation:
 
     def _restore(self, checkpoint: Checkpoint) -> None:
         model = self._model
-        state = State.restore(checkpoint, float(model.times[checkpoint.step - 1]))
+        state = State.restore(checkpoint, float(model.times[: checkpoint.step][-1]))
         if checkpoint.step and not state.at("point"):
             refuse_lost_memory(model)
         self._numbering, self._state = Numbering(model, stored_node_order(checkpoint)), state

@@ -66,4 +66,4 @@ class SlipBands:
         origin = np.average(self._centres, axis=0, weights=weights)
         normal = self._frames[cells[slip.argmax()], :, 0]
         distances = np.abs((self._mesh.points - origin) @ normal)
-        return before + _SEED * (1 - before) * np.exp(-distances / self._length)
+        return np.asarray(before + _SEED * (1 - before) * np.exp(-distances / self._length))

@@ -102,12 +102,10 @@ class StabilityCheck:
         if growth.max() <= 0:
             return None
         growing = self._model.mesh.points[softening[growth > growth.max() / 2]]
-        wide = np.ptp(growing, axis=0).max() >= _COMPACT * self._model.length
+        due = self._credit > 0 or np.ptp(growing, axis=0).max() >= _COMPACT * self._model.length
         if problem.law.cohesive:
             # A look is dear here, and the flow itself picks the weakest of the open cracks.
-            due = len(growing) > len(own) / 2 or (wide and own.max() < _OPEN)
-        else:
-            due = wide or self._credit > 0
+            due = len(growing) > len(own) / 2 or (due and own.max() < _OPEN)
         if not due:
             return None
         movable: Mask = free & (1 - damage > _SPENT * (1 - own.min()))

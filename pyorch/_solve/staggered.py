@@ -6,7 +6,7 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
-from pyorch._errors import CollapseError, ConvergenceError
+from pyorch._errors import CollapseError, ConvergenceError, RejectedStepError
 from pyorch._physics.damage import DamageProblem
 from pyorch._physics.engine import Accuracy, Engine, Instant, Response
 from pyorch._solve.acceleration import Accelerator, Iterate
@@ -56,15 +56,22 @@ class StaggeredSolver:
         self._bands = SlipBands(model) if slips and model.crack.cohesive else None
         self.iterations = 0
 
-    def converge(self, at: Instant, guess: Sample, committed: Scales) -> Equilibrium:
-        """The equilibrium reached from `guess`; or ConvergenceError, or CollapseError."""
+    def converge(
+        self, at: Instant, guess: Sample, committed: Scales, ceiling: Floats | None = None
+    ) -> Equilibrium:
+        """The equilibrium reached from `guess`; or ConvergenceError, or CollapseError.
+
+        It gives up with RejectedStepError once the damage is on its way past `ceiling` (nodes,).
+        """
         lower = self._problem.lower.copy()
         try:
-            return self._iterate(at, guess, committed)
+            return self._iterate(at, guess, committed, ceiling)
         finally:
             self._problem.lower[:] = lower
 
-    def _iterate(self, at: Instant, guess: Sample, committed: Scales) -> Equilibrium:
+    def _iterate(
+        self, at: Instant, guess: Sample, committed: Scales, ceiling: Floats | None
+    ) -> Equilibrium:
         model, problem, settings = self._model, self._problem, self._model.solver
         plain, cohesive = settings.method == "plain", model.crack.cohesive
         displacement, damage = guess.displacement, guess.damage
@@ -123,6 +130,8 @@ class StaggeredSolver:
                 gradient = problem.gradient(damage)
             # Never less exact: the sweeps' order would leave a ripple that can skew a new crack.
             minimiser = problem.minimiser(damage, gradient, tolerance / 10)
+            if ceiling is not None and iteration > 2 and (minimiser > ceiling).any():
+                raise RejectedStepError
             # Only once the body gives way by itself, or the guess might break it before its time.
             if (
                 bands

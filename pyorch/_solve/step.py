@@ -16,7 +16,7 @@ from pyorch._solve.state import Array
 class Step(Row):
     """The state at the end of one step. It stays as it is while the simulation goes on.
 
-    It has the columns of history.csv as attributes, with the reactions in the dict `reactions`.
+    It has the columns of history.csv as attributes, with the dicts `reactions` and `gauges`.
     Arrays follow the numbering of the simulation's mesh.
     """
 

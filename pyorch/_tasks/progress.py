@@ -11,8 +11,11 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 @contextmanager
-def show_progress(steps_done: int, steps: int) -> Iterator[Callable[[Row], None]]:
-    """Yield a function to call with each row: a bar on a terminal, else a line now and then."""
+def show_progress(steps_done: int, steps: int | None) -> Iterator[Callable[[Row], None]]:
+    """Yield a function to call with each row: a bar on a terminal, else a line now and then.
+
+    `steps` is None where their number is not known.
+    """
     from rich import progress
     from rich.console import Console
 
@@ -31,13 +34,13 @@ def show_progress(steps_done: int, steps: int) -> Iterator[Callable[[Row], None]
         yield lambda row: bar.update(task, completed=row.step, description=_state(row))
 
 
-def _line_printer(steps: int) -> Callable[[Row], None]:
+def _line_printer(steps: int | None) -> Callable[[Row], None]:
     next_line = 0.0
 
     def print_line(row: Row) -> None:
         nonlocal next_line
         if time.monotonic() >= next_line or row.step == steps:
-            print(f"step {row.step}/{steps}  {_state(row)}", file=sys.stderr, flush=True)
+            print(f"step {row.step}/{steps or '?'}  {_state(row)}", file=sys.stderr, flush=True)
             next_line = time.monotonic() + _SECONDS_BETWEEN_LINES
 
     return print_line

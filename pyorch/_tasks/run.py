@@ -46,7 +46,7 @@ def run(
     try:
         with FolderLock(directory):
             recorder = _open_recorder(simulation, directory, resume, overwrite)
-            steps = len(simulation._model.loads)
+            steps = simulation._model.planned_steps
             display = show_progress(recorder.steps, steps) if progress else nullcontext(None)
             try:
                 with display as on_row:
@@ -91,8 +91,7 @@ def _open_recorder(
         simulation._restore(checkpoint)
     simulation._work_directory = directory.absolute() / layout.WORK
     done = checkpoint.step if checkpoint else 0
-    finished = done == len(model.loads) or simulation.limit_load is not None
-    return FolderRecorder(directory, case, model, digest, done, finished)
+    return FolderRecorder(directory, case, model, digest, done, simulation._finished)
 
 
 def _record(

@@ -47,7 +47,9 @@ def test_load_paths(steps, loads):
 )
 def test_saved_steps(output, saved):
     case = bar({"loading.steps": [{"to": 20, "by": 1}, {"to": 0, "by": 1}], "output": output})
-    assert case.output.saved_steps(case.loading.loads()) == saved
+    loads = [0, *case.loading.loads()]
+    steps = range(1, len(loads))
+    assert {s for s in steps if case.output.saves(s, *loads[s - 1 : s + 1], len(steps))} == saved
 
 
 def test_set_values_are_toml_or_else_text():

@@ -116,7 +116,7 @@ def test_equal_toughnesses_are_isotropic_and_may_be_fields():
 @pytest.mark.parametrize(
     ("key", "values", "message"),
     [
-        ("Gc", (1, 0), "toughness must be positive"),
+        ("Gc", (1, 0), "Gc must be positive"),
         ("E", (1, np.nan), "not a finite number"),
         ("nu", (0.2, 0.7), "nu must lie"),
         ("angle", ([1, 2], [3, 4]), "has 2 components"),

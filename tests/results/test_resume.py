@@ -86,7 +86,7 @@ def test_a_full_disk(tmp_path, monkeypatch, uninterrupted):
 def test_a_row_that_does_not_fit_leaves_no_trace(tmp_path):
     path = tmp_path / "history.csv"
     history = HistoryFile(path, [], kept_steps=0)
-    row = Row(1, 0.5, 2.0, 0.5, 0.0, 0.0, 1, 0.1, {}, 0.5)
+    row = Row(1, 0.5, 2.0, 0.5, 0.0, 0.0, 1, 0.1, {}, 0.5, {})
     history.append(row)
     whole = path.read_bytes()
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -126,8 +126,8 @@ def test_a_simulation_keeps_the_build_that_it_started_with(tmp_path):
 @pytest.mark.parametrize(
     ("segment", "message"),
     [
-        ({"to": 0, "count": 2}, "give duration and count"),
-        ({"duration": 1, "by": 0.1}, "give duration and count"),
+        ({"to": 0, "count": 2}, "give a duration"),
+        ({"duration": 1, "by": 0.1}, "give a duration"),
         ({"count": 2}, "give to"),
         ({"to": 1, "count": 2, "duration": 0}, "greater than 0"),
     ],

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from pyorch._case.load import find_file
-from pyorch._case.loading import Loading
+from pyorch._case.loading import StepList
 from pyorch._case.material import ElasticMaterial
 from pyorch._case.overrides import apply_overrides
 from pyorch._case.schema import FractureModel
@@ -82,7 +82,7 @@ class Components(Table):
         return self.model_dump(exclude_none=True)
 
 
-class LoadPath(Loading):
+class LoadPath(StepList):
     """`steps` run through time as a case's run through the load."""
 
     strain: Components = Field(default_factory=Components)
@@ -95,6 +95,8 @@ class LoadPath(Loading):
             raise ValueError('nothing is imposed: add a component, as in strain.xx = "1e-3 * t"')
         if both := self.strain.given().keys() & self.stress.given().keys():
             raise ValueError(f"{min(both)} has both a strain and a stress: impose only one")
+        if any(segment.automatic for segment in self.steps):
+            raise ValueError("a point test has no automatic steps: give by or count")
         if any(segment.duration is not None for segment in self.steps):
             raise ValueError("the steps are in time already: remove duration")
         if any(segment.end(start) <= start for start, segment in self._with_starts()):
