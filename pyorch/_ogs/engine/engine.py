@@ -1,7 +1,7 @@
 """The OpenGeoSys engine: its Newton steps, with a line search on the energy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,14 +12,18 @@ from pyorch._behaviour import library_path
 from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError, InputError, RunError
 from pyorch._ogs.engine.integration import Integrals
+from pyorch._ogs.engine.memory import SlipMemory
 from pyorch._ogs.engine.session import require_ogs
-from pyorch._ogs.engine.stepper import Solution, Stepper
-from pyorch._ogs.writing.project import check_supported, foreign_behaviours
+from pyorch._ogs.engine.stepper import FROZEN, Solution, Stepper
+from pyorch._ogs.writing.project import check_supported, foreign_behaviours, strength_behaviours
 from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
 from pyorch._physics.solid import intact_stiffness
 
 _MAX_NEWTON_STEPS = 100
 _MAX_SEARCHES = 10
+_MAX_FLOWING_STEPS = 400
+# The share of the intact stiffness in the strength law's tangent: its start, floor and fall.
+_FIRST_BLEND, _LEAST_BLEND, _BLEND_FALL = 1e-2, 1e-7, 3.0
 # What conjugate gradients leave is smooth, and bends a slender body far more than its norm says.
 _MARGIN = 100
 
@@ -29,6 +33,7 @@ class _State:
     solution: Solution
     internal_force: Floats
     meeting_forces: Floats
+    stored: float
     unbalanced: Floats
     """(dofs,): the external less the internal force, and zero on the fixed dofs."""
 
@@ -42,6 +47,7 @@ def check_runnable(model: Model) -> None:
             "each iteration, which would corrupt a behaviour with a memory. Use `--engine "
             "builtin`, or `pyorch export` for a project at fixed damage."
         )
+    _check_laws(model)
     require_ogs()
     if model.library != library_path():
         with TemporaryDirectory() as folder:
@@ -52,8 +58,23 @@ def check_runnable(model: Model) -> None:
                 raise InputError(f"OpenGeoSys cannot use model.library: {cause}") from error
 
 
+def _check_laws(model: Model) -> None:
+    """The engine runs the splits under a brittle law, and the strength behaviours under theirs."""
+    strength = strength_behaviours(model)
+    for region in model.regions:
+        if (region.behaviour in strength) != model.crack.cohesive:
+            fault = f'{"with" if model.crack.cohesive else "without"} crack = "strength"'
+        elif np.any(region.properties.get(FROZEN, 0)):
+            fault = f"with a {FROZEN} of your own"
+        else:
+            continue
+        raise InputError(
+            f"the OpenGeoSys engine cannot run {region.behaviour} {fault}. Use `--engine builtin`."
+        )
+
+
 class OgsEngine:
-    """OpenGeoSys keeps no history for us: the answer depends on load and damage alone."""
+    """With a brittle law, the answer depends on load and damage alone."""
 
     _accepted: Solution
 
@@ -62,14 +83,42 @@ class OgsEngine:
         self._load = np.nan
         self._integrals = Integrals(model)
         self._stiffness = np.repeat(intact_stiffness(model), model.mesh.dimension)
+        self._memory = SlipMemory(model, self._integrals) if model.crack.cohesive else None
+        self._blend = _FIRST_BLEND
         work_directory.mkdir(parents=True, exist_ok=True)
         self._stepper = Stepper(model, work_directory.absolute())
 
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
+        self._weights = accuracy.weights
+        self._damage, self._external = damage, self._model.external_force.at(at.load)
+        balance = self._balance_flowing if self._memory else self._balance_brittle
+        return self._accept(balance(at.load, guess, accuracy), at.load)
+
+    def fields(self) -> CellFields:
+        solution, means = self._accepted, self._integrals.kelvin_means
+        cracks: CellFields = self._memory.fields() if self._memory else dict
+        return lambda: (
+            {"strain": means(solution.strain), "stress": means(solution.stress)} | cracks()
+        )
+
+    def commit(self) -> None:
+        if self._memory:
+            self._memory.commit(self._stepper.commit(self._accepted.displacement, self._damage))
+
+    def memory(self) -> dict[str, Floats]:
+        return self._memory.arrays() if self._memory else {}
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        if self._memory:
+            self._stepper.recall(self._memory.recall(memory))
+
+    def close(self) -> None:
+        self._stepper.close()
+
+    def _balance_brittle(self, load: float, guess: Floats, accuracy: Accuracy) -> _State:
         """With a `reduction`, take one Newton step: more do not shorten the fracture loop."""
-        model, load = self._model, at.load
-        tolerance, reduction, self._weights, _ = accuracy
-        self._damage, self._external = damage, model.external_force.at(load)
+        model, damage = self._model, self._damage
+        tolerance, reduction, *_ = accuracy
         # Moving to the guess costs a time step, which pays at a new load but not within one.
         start = (self._accepted.displacement if reduction and load == self._load else guess).copy()
         start[model.fixed_dofs] = model.fixed_displacement.at(load)
@@ -79,52 +128,64 @@ class OgsEngine:
         if self._stepper.knows(start, damage) or not self._stepper.holds(start):
             state = self._state(self._stepper.evaluate(start, damage))
             if self._residual(state) <= tolerance:
-                return self._accept(state, load)
+                return state
         for _ in range(_MAX_NEWTON_STEPS):
-            left = max(tolerance / _MARGIN, self._rounding(start) / 2) / np.max(self._weights)
-            solution = self._stepper.newton_step(start, damage, self._external, left)
-            state = self._search_line(start, solution, tolerance)
+            solution = self._newton_step(start, tolerance)
+            stored = _half_work(start, solution.earlier_force)
+            state, _ = self._search_line(start, stored, solution, tolerance)
             if reduction or self._residual(state) <= tolerance:
-                return self._accept(state, load)
+                return state
             start = state.solution.displacement
-        raise ConvergenceError(
+        raise self._unconverged(state, _MAX_NEWTON_STEPS, tolerance)
+
+    def _balance_flowing(self, load: float, guess: Floats, accuracy: Accuracy) -> _State:
+        """Levenberg and Marquardt's method, since the tangent is singular where a crack flows."""
+        start = guess.copy()
+        start[self._model.fixed_dofs] = self._model.fixed_displacement.at(load)
+        state = self._state(self._stepper.evaluate(start, self._damage))
+        target = max(accuracy.tolerance, accuracy.reduction * self._residual(state))
+        for steps in range(_MAX_FLOWING_STEPS):
+            if self._residual(state) <= target or steps == accuracy.enough_steps:
+                return state
+            start = state.solution.displacement
+            solution = self._newton_step(start, accuracy.tolerance)
+            state, length = self._search_line(start, state.stored, solution, target)
+            factor = 1 / length if length < 1 else 1 / _BLEND_FALL
+            self._blend = float(np.clip(factor * self._blend, _LEAST_BLEND, 1))
+        raise self._unconverged(state, _MAX_FLOWING_STEPS, target)
+
+    def _newton_step(self, start: Floats, tolerance: float) -> Solution:
+        left = max(tolerance / _MARGIN, self._rounding(start) / 2) / np.max(self._weights)
+        return self._stepper.newton_step(start, self._damage, self._external, left, self._blend)
+
+    def _unconverged(self, state: _State, steps: int, tolerance: float) -> ConvergenceError:
+        return ConvergenceError(
             f"the forces are out of balance by {self._residual(state):.3g} after "
-            f"{_MAX_NEWTON_STEPS} Newton steps in OpenGeoSys, where {tolerance:.3g} is allowed. "
+            f"{steps} Newton steps in OpenGeoSys, where {tolerance:.3g} is allowed. "
             f"Its log is {self._stepper.log}"
         )
 
-    def fields(self) -> CellFields:
-        solution, means = self._accepted, self._integrals.kelvin_means
-        return lambda: {"strain": means(solution.strain), "stress": means(solution.stress)}
+    def _search_line(
+        self, start: Floats, stored: float, solution: Solution, tolerance: float
+    ) -> tuple[_State, float]:
+        """The end of the step, or a point before it if the energy, which is convex, rose.
 
-    def commit(self) -> None:
-        """Nothing to keep: the stress has no memory."""
-
-    def memory(self) -> dict[str, Floats]:
-        return {}
-
-    def recall(self, memory: Mapping[str, Floats]) -> None:
-        """The answer depends on load and damage alone."""
-
-    def close(self) -> None:
-        self._stepper.close()
-
-    def _search_line(self, start: Floats, solution: Solution, tolerance: float) -> _State:
-        """The end of the step, or a point before it if the energy, which is convex, rose."""
+        `stored` is the energy at `start`. The share of the step that was taken is returned too.
+        """
         step = solution.displacement - start
         slope = -float(self._unbalanced(solution.earlier_force) @ step)
-        ceiling = self._potential(start, solution.earlier_force)
+        ceiling = self._potential(start, stored)
         state, length = self._state(solution), 1.0
         for _ in range(_MAX_SEARCHES):
             slope_here = -float(state.unbalanced @ step)
-            potential = self._potential(state.solution.displacement, state.internal_force)
+            potential = self._potential(state.solution.displacement, state.stored)
             # Close to balance the energy's fall is lost in rounding, but its slope is not.
             fallen = potential < ceiling or slope_here <= abs(slope) / 4
             if fallen or self._residual(state) <= tolerance:
                 break
             length *= np.clip(slope / (slope - slope_here), 0.1, 0.5)
             state = self._state(self._stepper.evaluate(start + length * step, self._damage))
-        return state
+        return state, length
 
     def _state(self, solution: Solution) -> _State:
         force, sizes = self._integrals.internal_force(solution.stress)
@@ -134,7 +195,11 @@ class OgsEngine:
             raise ConvergenceError(
                 f"the forces from OpenGeoSys are not finite. Its log is {self._stepper.log}"
             )
-        return _State(solution, force, sizes, self._unbalanced(force))
+        if self._memory:
+            stored = self._integrals.total(solution.variables["FreeEnergy"])
+        else:
+            stored = _half_work(solution.displacement, force)
+        return _State(solution, force, sizes, stored, self._unbalanced(force))
 
     def _unbalanced(self, internal_force: Floats) -> Floats:
         unbalanced = self._external - internal_force
@@ -150,22 +215,28 @@ class OgsEngine:
         forces = self._weights * self._stiffness * displacement
         return float(4 * np.finfo(float).eps * np.linalg.norm(forces))
 
-    def _potential(self, displacement: Floats, internal_force: Floats) -> float:
-        return _stored(displacement, internal_force) - float(self._external @ displacement)
+    def _potential(self, displacement: Floats, stored: float) -> float:
+        return stored - float(self._external @ displacement)
 
     def _accept(self, state: _State, load: float) -> Response:
         self._load = load
         self._accepted = solution = state.solution
-        return Response(
+        means = self._integrals.cell_means
+        response = Response(
             solution.displacement.copy(),
             state.internal_force,
             state.meeting_forces,
-            self._integrals.cell_means(solution.driving_energy)[:, 0],
-            _stored(solution.displacement, state.internal_force),
+            means(solution.variables["CrackDrivingEnergy"])[:, 0],
+            state.stored,
             self._residual(state),
         )
+        if not self._memory:
+            return response
+        self._memory.follow(solution, self._damage)
+        cohesive = means(solution.variables["CohesiveEnergy"])[:, 0]
+        return replace(response, cohesive_energy=cohesive, bedding_slip=self._memory.bedding_slip())
 
 
-def _stored(displacement: Floats, internal_force: Floats) -> float:
+def _half_work(displacement: Floats, internal_force: Floats) -> float:
     """OpenGeoSys drops a behaviour's energy. Each split is homogeneous, so it is ½ ∫ σ:ε."""
     return float(displacement @ internal_force) / 2

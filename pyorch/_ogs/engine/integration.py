@@ -36,7 +36,7 @@ class Integrals:
         self._points = model.mesh.points
         self._axisymmetric = model.hypothesis == "Axisymmetrical"
         self._blocks: list[tuple[CellBlock, Quadrature, Indices]] = []
-        start = 0
+        start, counts = 0, []
         for block in model.mesh.blocks:
             rule = quadrature(self._points, block, self._axisymmetric)
             nearest = _NEAREST_NODES[block.kind] if integration_order(model) == 2 else (0,)
@@ -44,6 +44,15 @@ class Integrals:
             rows = start + len(nearest) * np.arange(len(block.nodes))[:, None] + ours
             self._blocks.append((block, rule, rows))
             start += len(nearest) * len(block.nodes)
+            counts.append(np.full(len(block.nodes), len(nearest)))
+        self.point_cells: Indices = np.repeat(np.arange(model.mesh.cell_count), np.hstack(counts))
+        """(points,): the cell of each row."""
+        self.point_rows: Indices = np.concatenate([rows.ravel() for *_, rows in self._blocks])
+        """The row for each point of our own quadrature, cell after cell."""
+
+    def total(self, values: Floats) -> float:
+        """The integral of (points, 1) over the body."""
+        return sum(float(np.vdot(rule.weights, values[rows])) for _, rule, rows in self._blocks)
 
     def cell_means(self, values: Floats) -> Floats:
         """(points, c) to (cells, c)."""

@@ -9,8 +9,12 @@ and three arrays of the mesh steer it from memory:
 - The external forces are a nodal source term.
 - Conjugate gradients stop at `_FORCING` times the norm of the right-hand side. One spare node in
   no cell adds its prescribed move to that norm, and so sets an absolute tolerance.
+
+The strength law has a memory, which every time step would move on. Two more arrays steer it:
+FrozenSlip holds the memory in all steps but a commit, and TangentRegularisation stiffens a step.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,17 +28,25 @@ from pyorch._ogs.writing.markup import element, leaf
 from pyorch._ogs.writing.project import (
     BULK,
     DAMAGE,
+    REGULARISATION,
     Procedure,
     Project,
     direct_solver,
     iterative_solver,
+    state_array,
 )
 
 _FORCING = 3e-3
 # OpenGeoSys rewrites its list of all outputs at each step, so a session must not last for ever.
 STEPS_A_SESSION = 2000
-_ENERGY = "material_state_variable_CrackDrivingEnergy_ip"
-_OUTPUTS = ("displacement", "epsilon_ip", "sigma_ip", _ENERGY, "NodalForces")
+FROZEN = "FrozenSlip"
+MEMORY = (
+    *("SlipStrain", "AntiplaneSlip1", "AntiplaneSlip2", "MatrixSlip", "BeddingSlip"),
+    *("HistoryFunction", "Mechanism"),
+)
+_OUTPUTS = ("displacement", "epsilon_ip", "sigma_ip", "NodalForces")
+_BRITTLE_RESULTS = ("CrackDrivingEnergy",)
+_STRENGTH_RESULTS = (*_BRITTLE_RESULTS, "CohesiveEnergy", "FreeEnergy", "CrackStrain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +56,8 @@ class Solution:
     displacement: Floats
     strain: Floats
     stress: Floats
-    driving_energy: Floats
+    variables: dict[str, Floats]
+    """State variables by name, each (points, components). Tensors are in the material frame."""
     earlier_force: Floats
     """(dofs,): ∫ Bᵀσ at the displacement from which OpenGeoSys stepped, with the same damage."""
 
@@ -53,27 +66,42 @@ class Stepper:
     _last: Solution
 
     def __init__(self, model: Model, directory: Path) -> None:
+        self._model = model
+        self._results = _STRENGTH_RESULTS if model.crack.cohesive else _BRITTLE_RESULTS
+        self._memory: Mapping[str, Floats] = {}
         self.log = directory / "ogs.log"
         self._project = directory / "engine.prj"
         self._threads = model.solver.threads or 1
         self._dimension = model.mesh.dimension
         self._fixed = np.zeros(model.mesh.points.size, dtype=bool)
         self._fixed[model.fixed_dofs] = True
-        _write_project(model, self._project)
+        _write_project(model, self._project, {})
         self._start()
 
     def evaluate(self, displacement: Floats, damage: Floats) -> Solution:
         """The state at this displacement, without a linear solve."""
-        if self._spent():
-            self.close()
-            self._start()
-        elif self.knows(displacement, damage):
+        if not self._spent() and self.knows(displacement, damage):
             return self._last
-        held = np.ones_like(self._fixed)
-        return self._step(displacement, held, damage, np.zeros_like(displacement), 0)
+        return self._move(displacement, damage)
+
+    def commit(self, displacement: Floats, damage: Floats) -> Mapping[str, Floats]:
+        """Let the strength law remember this state, and return its memory."""
+        variables = self._move(displacement, damage, commit=True).variables
+        self._memory = {name: variables[name] for name in MEMORY}
+        return self._memory
+
+    def recall(self, memory: Mapping[str, Floats]) -> None:
+        """OpenGeoSys reads state variables only as it starts, so this ends the session."""
+        self._memory = memory
+        self.close()
 
     def newton_step(
-        self, displacement: Floats, damage: Floats, force: Floats, tolerance: float
+        self,
+        displacement: Floats,
+        damage: Floats,
+        force: Floats,
+        tolerance: float,
+        regularisation: float = 0.0,
     ) -> Solution:
         """Step from `displacement`, which holds the prescribed values.
 
@@ -81,7 +109,8 @@ class Stepper:
         """
         if self._spent() or not self.holds(displacement):
             self.evaluate(displacement, damage)
-        return self._step(displacement, self._fixed, damage, force, tolerance / _FORCING)
+        spare_move = tolerance / _FORCING
+        return self._step(displacement, self._fixed, damage, force, spare_move, regularisation)
 
     def holds(self, displacement: Floats) -> bool:
         return np.array_equal(displacement, self._displacement)
@@ -102,18 +131,36 @@ class Stepper:
         self._damage = np.empty(0)
         self._spare = 0.0
 
+    def _move(self, displacement: Floats, damage: Floats, commit: bool = False) -> Solution:
+        if self._spent():
+            self.close()
+            if self._model.crack.cohesive:
+                _write_project(self._model, self._project, self._memory)
+            self._start()
+        held, force = np.ones_like(self._fixed), np.zeros_like(displacement)
+        return self._step(displacement, held, damage, force, 0, 1.0, commit)
+
     def _step(
-        self, values: Floats, held: Mask, damage: Floats, force: Floats, spare_move: float
+        self,
+        values: Floats,
+        held: Mask,
+        damage: Floats,
+        force: Floats,
+        spare_move: float,
+        regularisation: float,
+        commit: bool = False,
     ) -> Solution:
         # Towards zero, so that a small move is not lost in the rounding of a sum of large ones.
         self._spare -= np.copysign(spare_move, self._spare)
-        inputs = {DAMAGE: damage}
+        inputs = _cell_inputs(self._model, damage, regularisation, commit)
         for axis in range(self._dimension):
             dofs = slice(axis, None, self._dimension)
             inputs[f"value{axis}"] = np.append(values[dofs], 0 if axis else self._spare)
             inputs[f"held{axis}"] = np.where(np.append(held[dofs], True), np.inf, -np.inf)
             inputs[f"force{axis}"] = np.append(force[dofs], 0)
-        arrays = self._session.step(inputs, _OUTPUTS)
+        names = (*self._results, *MEMORY) if commit else self._results
+        arrays = self._session.step(inputs, (*_OUTPUTS, *map(state_array, names)))
+        count = len(arrays["sigma_ip"])
         # OpenGeoSys reaches a prescribed value by an increment, and so only to rounding.
         self._displacement = np.where(held, values, arrays["displacement"][:-1].ravel())
         self._damage = damage.copy()
@@ -121,18 +168,26 @@ class Stepper:
             self._displacement,
             arrays["epsilon_ip"],
             arrays["sigma_ip"],
-            arrays[_ENERGY].reshape(-1, 1),
+            {name: arrays[state_array(name)].reshape(count, -1) for name in names},
             arrays["NodalForces"][:-1].ravel(),
         )
         return self._last
 
 
-def _write_project(model: Model, path: Path) -> None:
+def _cell_inputs(
+    model: Model, damage: Floats, regularisation: float = 1.0, commit: bool = False
+) -> dict[str, Floats]:
+    steering = {REGULARISATION: regularisation, FROZEN: not commit} if model.crack.cohesive else {}
+    return {DAMAGE: damage} | {name: np.full_like(damage, each) for name, each in steering.items()}
+
+
+def _write_project(model: Model, path: Path, memory: Mapping[str, Floats]) -> None:
     mesh = model.mesh
     with_spare = replace(mesh, points=np.vstack([mesh.points, mesh.points[:1]]))
-    project = Project(
-        replace(model, mesh=with_spare), model.library.absolute(), np.zeros(mesh.cell_count)
-    )
+    fields = _cell_inputs(model, np.zeros(mesh.cell_count))
+    project = Project(replace(model, mesh=with_spare), model.library.absolute(), fields)
+    if memory:
+        project.start_from(memory, integration_order(model))
     zeros = np.zeros(with_spare.node_count)
     for axis in range(mesh.dimension):
         project.add_condition(

@@ -4,7 +4,8 @@ The caller adds the loads and says how to solve, which is where an engine's proj
 plain `ogs` differ.
 """
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
 from pyorch._behaviour import behaviour_name
+from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS
 from pyorch._behaviour.points import ROOM_TEMPERATURE
 from pyorch._case.model import Model, Region
 from pyorch._errors import InputError
@@ -26,6 +28,7 @@ from pyorch._ogs.writing.markup import element, leaf, numbers, safe_name
 
 BULK = "bulk"
 DAMAGE = "Damage"
+REGULARISATION = "TangentRegularisation"
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class _MeshFile:
     mesh: Mesh
     point_data: dict[str, NDArray[Any]] = field(default_factory=dict)
     cell_data: dict[str, NDArray[Any]] = field(default_factory=dict)
+    field_data: dict[str, NDArray[Any]] = field(default_factory=dict)
 
 
 def check_supported(model: Model) -> None:
@@ -58,10 +62,20 @@ def check_supported(model: Model) -> None:
 
 
 def foreign_behaviours(model: Model) -> list[str]:
-    """Those that are not ours, whose stress may depend on the path of the strain."""
+    """Those that are not ours, of whose memory nothing is known."""
     splits = ("no-tension", "vol-dev", "none")
     ours = {behaviour_name(split, full) for split in splits for full in (False, True)}
-    return sorted({region.behaviour for region in model.regions} - ours)
+    return sorted({region.behaviour for region in model.regions} - ours - {*STRENGTH_BEHAVIOURS})
+
+
+def strength_behaviours(model: Model) -> list[str]:
+    """Those of ours that remember their slip."""
+    return sorted({region.behaviour for region in model.regions} & {*STRENGTH_BEHAVIOURS})
+
+
+def state_array(variable: str) -> str:
+    """The name of the mesh's array that holds a state variable at the integration points."""
+    return f"material_state_variable_{variable}_ip"
 
 
 def direct_solver() -> Element:
@@ -80,9 +94,13 @@ def iterative_solver(tolerance: float, unknowns: int) -> Element:
 
 
 class Project:
-    """`library` is absolute or relative to the project file; `damage` is (cells,)."""
+    """`library` is absolute or relative to the project file.
 
-    def __init__(self, model: Model, library: Path, damage: Floats) -> None:
+    `shared` are the material properties, each one number or (cells,), that all regions take from
+    one parameter of that name. Damage must be among them.
+    """
+
+    def __init__(self, model: Model, library: Path, shared: Mapping[str, float | Floats]) -> None:
         self._model = model
         self._library = library
         self._meshes = {BULK: _MeshFile(model.mesh, bulk_ids(np.arange(model.mesh.node_count)))}
@@ -90,7 +108,12 @@ class Project:
         self._curves: list[Element] = []
         self._conditions: list[Element] = []
         self._sources: list[Element] = []
-        self._cell_field(DAMAGE, damage)
+        self._shared = {
+            name: self._cell_field(name, value)
+            if isinstance(value, np.ndarray)
+            else self.constant(name, value)
+            for name, value in shared.items()
+        }
         self._temperature = self.constant("reference_temperature", ROOM_TEMPERATURE)
         self._relations = self._add_materials()
         self._axes = self._add_axes()
@@ -137,6 +160,17 @@ class Project:
             element("source_term", mesh=mesh, type="Nodal", component=axis, parameter=parameter)
         )
 
+    def start_from(self, state: Mapping[str, Floats], integration_order: int) -> None:
+        """Give state variables, (integration points, components), their initial values."""
+        arrays = {state_array(name): values for name, values in state.items()}
+        entries = [
+            {"name": n, "number_of_components": a.shape[1], "integration_order": integration_order}
+            for n, a in arrays.items()
+        ]
+        text = json.dumps({"integration_point_arrays": entries}).encode()
+        index = {"IntegrationPointMetaData": np.frombuffer(text, dtype=np.int8)}
+        self._meshes[BULK].field_data = {**arrays, **index}
+
     def write(self, path: Path, procedure: Procedure) -> None:
         """Write the project file, and its meshes beside it."""
         variable = self._variable()
@@ -153,7 +187,8 @@ class Project:
             *_solvers(procedure),
         )
         for name, file in self._meshes.items():
-            write_vtu(path.with_name(f"{name}.vtu"), file.mesh, file.point_data, file.cell_data)
+            vtu = path.with_name(f"{name}.vtu")
+            write_vtu(vtu, file.mesh, file.point_data, file.cell_data, field_data=file.field_data)
         ElementTree.indent(root, "    ")
         path.write_bytes(ElementTree.tostring(root, "UTF-8", xml_declaration=True) + b"\n")
 
@@ -179,7 +214,9 @@ class Project:
         prefix = f"{region.name}_" if len(self._model.regions) > 1 else ""
         parameters = {}
         for name, value in region.properties.items():
-            if np.ndim(value):
+            if name in self._shared:
+                parameters[name] = self._shared[name]
+            elif np.ndim(value):
                 everywhere = np.zeros(self._model.mesh.cell_count)
                 everywhere[region.cells] = value
                 parameters[name] = self._cell_field(prefix + name, everywhere)

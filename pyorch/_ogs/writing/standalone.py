@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -11,55 +12,77 @@ from pyorch._case.model import Model, Schedule
 from pyorch._ogs.writing.markup import element, leaf, safe_name
 from pyorch._ogs.writing.project import (
     DAMAGE,
+    REGULARISATION,
     Procedure,
     Project,
     check_supported,
     direct_solver,
     foreign_behaviours,
     iterative_solver,
+    strength_behaviours,
 )
+from pyorch._physics.solid import intact_stiffness
 
 _SPREAD_STEPS = 10
 _NODAL_FIELDS = ("sigma", "epsilon", "CrackDrivingEnergy")
-_OUTPUT = ("displacement", "NodalForces", DAMAGE, *_NODAL_FIELDS)
+_STRENGTH_FIELDS = ("CrackStrain", "MatrixSlip", "BeddingSlip")
+# Plain `ogs` has no line search. With over half of the intact stiffness in the tangent, each full
+# step lowers the energy. With less, the iteration can cycle where slip stops or turns.
+_BLEND = 0.51
+_FLOWING_ITERATIONS = 100_000
 
 
 def write_standalone_project(model: Model, damage: Floats, directory: Path, name: str) -> Path:
     """Write `name`.prj with its meshes and a copy of the library; `damage` is (cells,)."""
     check_supported(model)
     name = safe_name(name)
-    if foreign_behaviours(model):
+    strength = strength_behaviours(model)
+    if strength or foreign_behaviours(model):
         times, loads = model.times, model.loads
     else:
         loads = model.loads[_chosen_steps(model.loads)]
         times = np.arange(1.0, len(loads) + 1)
-    project = Project(model, Path(model.library.name), damage)
+    shared: dict[str, float | Floats] = {DAMAGE: damage}
+    if strength:
+        shared[REGULARISATION] = _BLEND
+    project = Project(model, Path(model.library.name), shared)
     _Loading(project, model, np.append(0, times), np.append(0, loads)).add_all()
-    size = float(np.ptp(model.mesh.points, axis=0).max())
-    # At zero load the relative measure is 0/0.
-    criterion = element(
-        "convergence_criterion", type="DeltaX", norm_type="NORM2", reltol=1e-8, abstol=1e-16 * size
-    )
+    only_strength = all(region.behaviour in strength for region in model.regions)
+    nodal = (*_NODAL_FIELDS, *_STRENGTH_FIELDS) if only_strength else _NODAL_FIELDS
+    variables = ("displacement", "NodalForces", DAMAGE, *nodal)
     flat = model.mesh.dimension == 2
     linear = direct_solver() if flat else iterative_solver(1e-10, model.mesh.points.size)
     output = (
         leaf("prefix", name),
         leaf("suffix", "_ts_{:timestep}"),
-        element("variables", *(leaf("variable", variable) for variable in _OUTPUT)),
+        element("variables", *(leaf("variable", variable) for variable in variables)),
     )
     path = directory / f"{name}.prj"
     shutil.copyfile(model.library, directory / model.library.name)
     procedure = Procedure(
         times=times,
         integration_order=2,
-        newton_iterations=100,
-        criterion=criterion,
+        newton_iterations=_FLOWING_ITERATIONS if strength else 100,
+        criterion=_criterion(model),
         linear_solver=linear,
         output=output,
-        nodal_fields=_NODAL_FIELDS,
+        nodal_fields=nodal,
     )
     project.write(path, procedure)
     return path
+
+
+def _criterion(model: Model) -> Element:
+    """Each has an absolute tolerance too, since at zero load the relative measure is 0/0."""
+    size = float(np.ptp(model.mesh.points, axis=0).max())
+    kind, relative, absolute = "DeltaX", 1e-8, 1e-16 * size
+    if strength_behaviours(model):
+        # Where a crack flows, the forces are unique but the displacement need not be.
+        kind, relative = "Residual", model.solver.tolerance / 100
+        absolute = 1e-14 * size * float(np.linalg.norm(intact_stiffness(model)))
+    return element(
+        "convergence_criterion", type=kind, norm_type="NORM2", reltol=relative, abstol=absolute
+    )
 
 
 def _chosen_steps(loads: Floats) -> Indices:
