@@ -1,5 +1,6 @@
 """A case as an OpenGeoSys project."""
 
+import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,6 +20,8 @@ from pyorch._ogs.writing.standalone import write_standalone_project
 from pyorch._results import Results, open_results
 from pyorch._results.files import PARTIAL_PREFIX
 from pyorch._tasks.run import open_case
+
+_log = logging.getLogger("pyorch")
 
 
 def export(
@@ -59,6 +62,12 @@ def export(
             )
         for file in files:
             (staged / file).replace(directory / file)
+    if model.thickness != 1:
+        _log.warning(
+            "the project's forces are per unit thickness: multiply them by model.thickness = %g "
+            "to compare them with a run's",
+            model.thickness,
+        )
     return directory / project.name
 
 
