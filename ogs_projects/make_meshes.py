@@ -12,7 +12,7 @@ import numpy as np
 
 import pyorch
 from pyorch._case import build_model
-from pyorch._mesh import box, notched_plate, write_vtu
+from pyorch._mesh import CellBlock, Mesh, box, notched_plate, write_vtu
 from pyorch._ogs.writing.project import bulk_ids, node_mesh
 from pyorch._tasks.export import damage_by_cell
 
@@ -42,6 +42,18 @@ def final_damage(mesh, benchmark, split, length):
         return damage_by_cell(build_model(results.case), damage)
 
 
+def write_block():
+    """A pressure needs a mesh of lines, where a support needs only points."""
+    block = box([0.05, 0.1], [2, 4])
+    groups = block.node_groups
+    groups["pin"] = np.intersect1d(groups["left"], groups["bottom"])
+    write("block", block, {}, {name: [name] for name in ("bottom", "top", "pin")})
+    lines = np.vstack([block.facet_groups[side][0].nodes for side in ("left", "right")])
+    nodes, local = np.unique(lines, return_inverse=True)
+    sides = Mesh(block.points[nodes], (CellBlock("line", local.reshape(lines.shape)),))
+    write_vtu(FOLDER / "block_sides.vtu", sides, bulk_ids(nodes))
+
+
 def main(cells=24):
     FOLDER.mkdir(exist_ok=True)
     grips = {"bottom": ["bottom"], "top": ["top"]}
@@ -63,6 +75,7 @@ def main(cells=24):
     write("cracked", square, {"damage": crack.astype(float)}, grips | {"sides": ["left", "right"]})
 
     write("cube", box([1, 1, 1], [1, 1, 1]), {}, {})
+    write_block()
 
 
 if __name__ == "__main__":

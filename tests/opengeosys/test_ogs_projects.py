@@ -48,7 +48,8 @@ def on_top(output, name):
 def test_no_project_goes_unchecked():
     checked = {f"{load}_{split.replace('-', '_')}" for load, split in BENCHMARKS}
     checked |= {f"precracked_{name}" for name in ("plate", "hydro_mechanics", "thermo_mechanics")}
-    assert {path.stem for path in PROJECTS.glob("*.prj")} == checked | {"one_element_3d"}
+    checked |= {"one_element_3d", "bedded_block"}
+    assert {path.stem for path in PROJECTS.glob("*.prj")} == checked
 
 
 @pytest.mark.parametrize(("name", "split"), BENCHMARKS)
@@ -96,6 +97,20 @@ def test_cooling_opens_a_crack_and_heating_closes_it(folder):
     intact = STIFFNESS[1].sum() * 1e-5 * 10
     assert heated == pytest.approx(-intact, rel=1e-9)
     assert 0.5 * intact < cooled < 0.85 * intact
+
+
+def test_a_bedded_block_slips_for_good_at_jaegers_strength(folder):
+    outputs = run_plain_ogs(folder / "bedded_block.prj")[1:]
+    stress = np.array([-on_top(output, "NodalForces")[:, 1].sum() / 0.05 for output in outputs])
+    slip = np.array([output.point_data["slip"].mean() for output in outputs])
+    beta, friction = np.arccos(0.6), np.tan(np.radians(25))
+    strength = 5e6 + 2 * (6e6 + 5e6 * friction) / ((1 - friction / np.tan(beta)) * np.sin(2 * beta))
+    np.testing.assert_allclose(stress[1:3], strength, rtol=1e-8)
+    # At a constant stress, all further shortening is slip, less what its dilatancy gives back.
+    shortening = np.sin(beta) * np.cos(beta) - friction * np.cos(beta) ** 2
+    assert slip[2] - slip[1] == pytest.approx(1e-3 / shortening, rel=1e-8)
+    assert slip[0] == 0 and slip[3] == pytest.approx(slip[2], rel=1e-12)
+    assert stress[3] < strength / 2
 
 
 def test_the_documented_block_can_be_pasted(folder):
