@@ -6,11 +6,12 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 import pyorch
 from pyorch._case import build_model, load_case
 from pyorch._linalg.graph import NodeGraph
-from pyorch._mesh import read_raw
+from pyorch._mesh import CellBlock, Mesh, box, read_raw
 from pyorch._ogs.engine import OgsEngine
 from pyorch._physics.builtin_engine import BuiltinEngine
 from pyorch._physics.engine import Accuracy, Instant
@@ -39,6 +40,47 @@ def block_case(**tables):
         "boundary": GRIPS,
         "loading": {"steps": [{"to": 1e-3, "count": 2}]},
     } | tables
+
+
+def uneven_mesh(*kinds):
+    """A distorted unit box for each kind, side by side, with random fields on the cells."""
+    random = np.random.default_rng(0)
+    dimension = 2 if kinds[0] in ("triangle", "quad") else 3
+    points, blocks = np.empty((0, dimension)), []
+    for index, kind in enumerate(kinds):
+        part = box([1] * dimension, [4, 4] if dimension == 2 else [2, 3, 2], kind)
+        shift = 0.05 * random.uniform(-1, 1, part.points.shape)
+        shift[:, 1] *= (part.points[:, 1] > 0) & (part.points[:, 1] < 1)
+        shift[:, 0] += 1 + 2 * index
+        blocks.append(CellBlock(kind, part.blocks[0].nodes + len(points)))
+        points = np.vstack([points, part.points + shift])
+    count = sum(len(block.nodes) for block in blocks)
+    fields = {
+        "angle": random.uniform(-90, 90, count),
+        "axes": Rotation.random(count, random).as_matrix().reshape(count, 9),
+        "E1": random.uniform(150e9, 250e9, count),
+    }
+    return Mesh(points, tuple(blocks), cell_data=fields)
+
+
+def loaded_case(kinds, hypothesis, split):
+    """Two regions, constants and axes by cell, and every kind of load."""
+    mesh = uneven_mesh(*kinds)
+    solid = mesh.dimension == 3
+    vector = [{"load": 2e10}, -1e7, 3e7][: mesh.dimension]
+    turned = {"axes": "axes"} if solid else {"angle": "angle"}
+    return block_case(
+        mesh=mesh,
+        material=[
+            CONSTANTS | turned | {"E1": "E1", "Gc": 1, "on": {"y": [0, 0.8]}, "body_force": vector},
+            CONSTANTS | {"dip": 40, "dip_direction": 25, "Gc": 1},
+        ],
+        model={"length": 0.5, "hypothesis": hypothesis, "split": split},
+        boundary=[
+            {"on": {"y": 0}, "ux": 0, "uy": 0} | ({"uz": 0} if solid else {}),
+            {"on": {"y": 1}, "uy": "load", "traction": vector, "pressure": 1e7},
+        ],
+    )
 
 
 def small_plate(name, split):
