@@ -14,6 +14,7 @@ from pyorch._solve.state import State
 # a step can hide of a new peak.
 _BEND_AT_A_PEAK, _BEND_ELSEWHERE = 0.004, 0.02
 _MOST_DAMAGE = 0.25  # that a node may gain in one step
+_FIRST_DAMAGE = 0.002  # likewise in the first step of a part, where the force has no line yet
 _FIRST, _LONGEST = 0.01, 0.1  # of the part
 _SHORTEST = 0.004  # of the load, or of a hold: such a step is taken whatever happens in it
 _LEAST = 1e-6  # of the part, for a load near zero
@@ -61,8 +62,8 @@ class AutomaticStep:
         self._force, self._peak = state.number("force"), state.number("peak_force")
         within = self._start > part.times[0] and "next_step" in state.arrays
         self._size = state.number("next_step") if within else _FIRST * self._span
-        # The first step of a run may hold the whole of a constant load, and so gives no rate.
-        self._rate = state.number("force_rate") if within and state.step > 1 else None
+        self._rate = state.number("force_rate") if within else None
+        self._most_damage = _MOST_DAMAGE if within else _FIRST_DAMAGE
         self._used, self._rejected = 0.0, False
 
     def take(self, advance: Callable[[float, float, Limits | None], None]) -> bool:
@@ -103,7 +104,7 @@ class AutomaticStep:
         return self._span * max(_SHORTEST * min(share, 1), _LEAST)
 
     def _check(self, change: Change) -> None:
-        used = change.damage / _MOST_DAMAGE
+        used = change.damage / self._most_damage
         if self._rate is not None:
             expected = self._force + self._rate * (change.time - self._start)
             allowed = _BEND_AT_A_PEAK if abs(expected) > self._peak else _BEND_ELSEWHERE

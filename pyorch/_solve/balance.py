@@ -47,14 +47,20 @@ class Scales(NamedTuple):
 
 
 class ScaleKeeper:
-    """Raises the scales to a response. `stiffness` (nodes,) is that of the intact body."""
+    """Raises the scales to a response.
 
-    def __init__(self, model: Model, stiffness: Floats) -> None:
+    `stiffness` (nodes,) is that of the intact body, and `unloaded` the damage before any load.
+    """
+
+    def __init__(self, model: Model, stiffness: Floats, unloaded: Floats) -> None:
         mesh = model.mesh
         edges, sizes = shortest_edges(mesh), np.zeros(mesh.node_count)
         for block, span in mesh.block_spans():
             np.maximum.at(sizes, block.nodes, edges[span, None])
-        self._idle_force = _IDLE_STRAIN * stiffness * sizes / np.ptp(mesh.points, axis=0).max()
+        # An initial crack has never carried a force, and needs no more care than one that grew.
+        self._idle_force = (
+            (_IDLE_STRAIN + unloaded) * stiffness * sizes / np.ptp(mesh.points, axis=0).max()
+        )
         self._ones = np.ones(mesh.dimension)
 
     def raised(self, scales: Scales, response: Response) -> Scales:

@@ -165,7 +165,8 @@ class Simulation:
         marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
         peak = max(before.number("peak_force"), abs(force))
         # A force that falls with the load has not given way.
-        pushed = peak and abs(now.load) >= abs(before.now.load) and now.load * before.now.load > 0
+        pushed = abs(now.load) >= abs(before.now.load) and now.load * before.now.load > 0
+        pushed &= abs(force) < abs(before.number("force"))
         marks |= {
             "force": force,
             "peak_force": peak,

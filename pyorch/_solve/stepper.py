@@ -33,7 +33,9 @@ class TimeStepper:
         self._unloaded = unloaded
         self._plain = model.solver.method == "plain"
         self._engine, self._problem = engine, problem
-        self.solver = StaggeredSolver(model, engine, problem, ScaleKeeper(model, stiffness))
+        self.solver = StaggeredSolver(
+            model, engine, problem, ScaleKeeper(model, stiffness, unloaded)
+        )
         self._stability = StabilityCheck(model, self.solver, problem, numbering.order)
         self.now, self._samples = state.now, state.samples
         self._scales = Scales.restore(state.arrays, model.mesh.node_count)

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -24,6 +25,7 @@ from pyorch._ogs.writing.project import (
 from pyorch._physics.solid import intact_stiffness
 
 _SPREAD_STEPS = 10
+_STEPS_OF_A_PART = 50
 _NODAL_FIELDS = ("sigma", "epsilon", "CrackDrivingEnergy")
 _STRENGTH_FIELDS = ("CrackStrain", "MatrixSlip", "BeddingSlip")
 # Plain `ogs` has no line search. With over half of the intact stiffness in the tangent, each full
@@ -38,9 +40,10 @@ def write_standalone_project(model: Model, damage: Floats, directory: Path, name
     name = safe_name(name)
     strength = strength_behaviours(model)
     if strength or foreign_behaviours(model):
-        times, loads = model.times, model.loads
+        times, loads = _every_step(model)
     else:
-        loads = model.loads[_chosen_steps(model.loads)]
+        loads = _every_step(model)[1]
+        loads = loads[_chosen_steps(loads)]
         times = np.arange(1.0, len(loads) + 1)
     shared: dict[str, float | Floats] = {DAMAGE: damage}
     if strength:
@@ -70,6 +73,18 @@ def write_standalone_project(model: Model, damage: Floats, directory: Path, name
     )
     project.write(path, procedure)
     return path
+
+
+def _every_step(model: Model) -> tuple[Floats, Floats]:
+    """The times and the loads, with equal steps in place of automatic ones."""
+    path = np.column_stack([np.append(0, model.times), np.append(0, model.loads)])
+    counts = np.where(model.automatic, _STEPS_OF_A_PART, 1)
+    parts = (
+        np.linspace(*ends, count + 1)[1:]
+        for ends, count in zip(pairwise(path), counts, strict=True)
+    )
+    times, loads = np.vstack([*parts]).T
+    return times, loads
 
 
 def _criterion(model: Model) -> Element:
