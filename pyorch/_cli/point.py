@@ -22,7 +22,7 @@ def command(
         bool, typer.Option("--check-tangent", help="Compare the tangent with finite differences.")
     ] = False,
     strength: Annotated[
-        bool, typer.Option("--strength", help="Draw the strength envelopes of every split.")
+        bool, typer.Option("--strength", help="Draw the strengths, against the bedding's angle.")
     ] = False,
 ) -> None:
     """Take one material point along a path of strain or stress."""

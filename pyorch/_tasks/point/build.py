@@ -1,60 +1,39 @@
 """From a point file to the problem that the driver solves."""
 
-from pathlib import Path
-
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._behaviour import Behaviour, behaviour_name, library_path, load_behaviour
-from pyorch._case.build import HYPOTHESES
+from pyorch._behaviour import Behaviour
 from pyorch._case.tables import blame
 from pyorch._elasticity.kelvin import WEIGHTS
 from pyorch._errors import InputError
-from pyorch._tasks.point.damage import LocalDamage
 from pyorch._tasks.point.evolution import Constant, Evolution
+from pyorch._tasks.point.material import ResolvedMaterial
 from pyorch._tasks.point.problem import AXIAL, COMPONENTS, PLANE, Problem
 from pyorch._tasks.point.schema import Components, History, PointFile, as_evolution
 
 _ROUNDING = 1e-12
 
 
-def damage_law(point: PointFile, purpose: str) -> LocalDamage:
-    toughness, model = point.material.Gc, point.model
-    if toughness is None or model.length is None:
-        raise InputError(f"material.Gc and model.length are needed {purpose}")
-    return LocalDamage(model.crack, toughness, model.length, model.residual_stiffness)
-
-
 def build_problem(point: PointFile) -> Problem:
-    path, model = point.path, point.model
+    path = point.path
     if path is None:
         raise InputError("path: is missing: add it, or ask only for the strengths with --strength")
     # Time 0 comes twice: the point starts at rest, and is then balanced with what is imposed.
     times = np.concatenate([[0.0, 0.0], path.loads()])
 
-    hypothesis = HYPOTHESES[model.hypothesis or "3d"]
-    stiffness, axes = point.material.stiffness(), point.material.material_axes()
-    if hypothesis != "Tridimensional" and np.abs(axes[:, 2] - (0, 0, 1)).max() > _ROUNDING:
-        stiffness, axes = stiffness.rotated(axes), np.eye(3)
-    anisotropic, constants = stiffness.behaviour_properties()
-    behaviour = load_behaviour(
-        Path(model.library) if model.library else library_path(),
-        behaviour_name(model.split, anisotropic),
-        hypothesis,
-        point.solver.driver,
-    )
-
-    constants["ResidualStiffness"] = model.residual_stiffness
+    material = ResolvedMaterial(point)
+    behaviour, constants, axes = material.behaviour(material.hypothesis)
     properties: dict[str, Evolution] = {name: Constant(value) for name, value in constants.items()}
     law = None
     if path.damage is None:
-        law = damage_law(point, "for the damage to evolve; or impose it, as in path.damage = 0")
+        law = material.damage_law("for the damage to evolve; or impose it, as in path.damage = 0")
     else:
         with blame("path.damage"):
             properties["Damage"] = _imposed_damage(path.damage, times)
     strain = _imposed("strain", path.strain, behaviour, times)
     stress = _imposed("stress", path.stress, behaviour, times)
-    return Problem(behaviour, axes, properties, {}, strain, stress, times, law)
+    return Problem(behaviour, axes, properties, {}, strain, stress, times, law, point.model.law())
 
 
 def _checked(history: History, times: Floats, factor: float = 1.0) -> Evolution:

@@ -1,9 +1,9 @@
-"""The damage of a point whose neighbours all do the same: AT1 or AT2 without the gradient."""
+"""The damage of a point whose neighbours all do the same: a crack law without its gradient."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
+from pyorch._case.crack_laws import CrackLaw
 from pyorch._errors import ConvergenceError
 
 _TOLERANCE = 1e-14
@@ -12,28 +12,25 @@ _ITERATIONS = 500
 
 @dataclass(frozen=True)
 class LocalDamage:
-    """d minimises g(d) ψ_t + Gc d² / (2ℓ) (AT2) or g(d) ψ_t + 3 Gc d / (8ℓ) (AT1)."""
+    """d minimises (1 − k) g(d) ψ_t + Gc w(d) / (4 c_w ℓ), with the g, w and c_w of `crack`."""
 
-    crack: Literal["AT1", "AT2"]
+    crack: CrackLaw
     toughness: float
     length: float
     residual_stiffness: float
 
     def damage(self, driving_energy: float) -> float:
-        drive = 2 * (1 - self.residual_stiffness) * driving_energy * self.length / self.toughness
-        if self.crack == "AT2":
-            return drive / (1 + drive)
-        return 1 - 3 / (8 * drive) if drive > 3 / 8 else 0.0
+        cost, loss = self.crack.linear_cost, self.crack.linear_loss
+        resistance = self.toughness / (4 * self.crack.normalisation * self.length)
+        drive = (1 - self.residual_stiffness) * driving_energy / resistance
+        gain, curvature = (2 - loss) * drive - cost, 2 * ((1 - loss) * drive + 1 - cost)
+        return min(gain / curvature, 1.0) if gain > 0 else 0.0
 
     @property
     def peak_energy(self) -> float:
-        """The intact material's ψ_t at the largest stress that it can carry, for k = 0.
-
-        The two parts of the strain are orthogonal, so at a fixed stress ψ_t = ψ_t(intact) / g².
-        Damage then needs ψ_t(intact) = Gc d (1 − d)³ / (2ℓ) in AT2, which peaks at d = 1/4, and
-        3 Gc (1 − d)³ / (16ℓ) in AT1, which peaks at d = 0.
-        """
-        return (27 / 512 if self.crack == "AT2" else 3 / 16) * self.toughness / self.length
+        """The intact ψ_t at the largest stress that a brittle material carries, for k = 0."""
+        assert self.crack.peak_energy is not None
+        return self.crack.peak_energy * self.toughness / self.length
 
     def advance(self, previous: float, driving_energy: Callable[[float], float]) -> float:
         """The first damage from `previous` upward that its own `driving_energy(damage)` sustains.

@@ -11,11 +11,18 @@ from pyorch._behaviour import material_points
 from pyorch._elasticity import kelvin_rotation
 from pyorch._errors import RunError, StepTooLongError
 from pyorch._solve.control import reach
-from pyorch._tasks.point.equilibrium import StressNotCarriedError, balance
+from pyorch._tasks.point.equilibrium import (
+    MAX_COHESIVE_COMPLIANCE,
+    MAX_COMPLIANCE,
+    StressNotCarriedError,
+    balance,
+)
 from pyorch._tasks.point.problem import AXIAL, COMPONENTS, PLANE, Problem
 from pyorch._tasks.point.tangent import tangent_error
 
 _CUTS = 4
+_TALLIES = ("Mechanism", "HistoryFunction", "MatrixSlip", "BeddingSlip")
+"""The strength law's memory of what has acted, none of which changes its stress."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +37,7 @@ class State:
     dissipated_energy: float = 0.0
     damage: float | None = None
     tangent_error: float | None = None
+    mechanism: float | None = None
 
 
 def initial_state(problem: Problem) -> State:
@@ -69,6 +77,7 @@ class _Point:
         self._free = np.array([component not in problem.strain for component in range(size)])
         if behaviour.hypothesis in PLANE:
             self._free[AXIAL] = False
+        self._cohesive = problem.crack is not None and problem.crack.cohesive
         self.state = initial_state(problem)
         self._time = self.state.time
         self._points = material_points(behaviour, 1)
@@ -88,6 +97,7 @@ class _Point:
             damage = problem.damage_law.advance(self.state.damage or 0.0, self._driving_energy)
         strain = self._balance(damage)
         error = tangent_error(self._law, strain, self._intact) if check_tangent else None
+        mechanism = self._acting_mechanism(strain) if self._cohesive else None
         stress, _ = self._law(strain)
         if points.step_factor < 1 and points.time_step > 0:
             raise StepTooLongError(points.step_factor)
@@ -100,6 +110,7 @@ class _Point:
             float(points.dissipated_energy[0]),
             damage,
             error,
+            mechanism,
         )
         points.commit()
 
@@ -133,16 +144,34 @@ class _Point:
         return rotation @ points.stress[0], rotation @ points.tangent[0] @ rotation.T
 
     def _balance(self, damage: float | None) -> Floats:
+        crack = self._problem.crack
         if damage is not None:
+            if crack and crack.linear_loss:  # The behaviours know only g = (1 − d)².
+                intact = np.array(max(1 - damage, 0.0))
+                damage = 1 - float(np.sqrt(crack.degradation(intact, intact**2)))
             self._points.set_properties({"Damage": damage})
         guess, target = self.state.strain.copy(), np.zeros_like(self.state.stress)
         for values, imposed in ((guess, self._problem.strain), (target, self._problem.stress)):
             for component, at in imposed.items():
                 values[component] = at(self._time)
+        compliance = MAX_COHESIVE_COMPLIANCE if self._cohesive else MAX_COMPLIANCE
         try:
-            return balance(self._law, guess, target, self._free, self._intact)
+            return balance(self._law, guess, target, self._free, self._intact, compliance)
         except StressNotCarriedError:
             raise _OverloadError from None
+
+    def _acting_mechanism(self, strain: Floats) -> float:
+        """The behaviour names what has done most so far, so ask it without its tallies."""
+        points = self._points
+        memory = points.memory()
+        points.recall(memory)
+        for name in _TALLIES:
+            points.state_variable(name)[:] = 0
+        points.commit()
+        self._law(strain)
+        mechanism = float(points.state_variable("Mechanism")[0])
+        points.recall(memory)
+        return mechanism
 
     def _driving_energy(self, damage: float) -> float:
         self._law(self._balance(damage))

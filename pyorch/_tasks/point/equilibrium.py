@@ -20,6 +20,8 @@ Law = Callable[[Floats], tuple[Floats, Floats]]
 
 MAX_COMPLIANCE = 1e6
 """A stress counts as not carried when it needs this many times the intact material's strain."""
+MAX_COHESIVE_COMPLIANCE = 1e4
+"""The same for the strength law, whose residual stiffness has to carry only the excess."""
 
 _SPRINGS = (*(10.0**-power for power in range(10)), 0.0)
 _ITERATIONS = 40
@@ -33,7 +35,14 @@ class StressNotCarriedError(ConvergenceError):
     """No strain of a sensible size gives the imposed stress."""
 
 
-def balance(law: Law, guess: Floats, target: Floats, free: Mask, intact: Floats) -> Floats:
+def balance(
+    law: Law,
+    guess: Floats,
+    target: Floats,
+    free: Mask,
+    intact: Floats,
+    compliance: float = MAX_COMPLIANCE,
+) -> Floats:
     """The strain that differs from `guess` only where `free`, and there gives the `target` stress.
 
     All are (s,) Kelvin vectors but `intact`, the (s, s) undamaged stiffness, which sets the scales.
@@ -42,8 +51,8 @@ def balance(law: Law, guess: Floats, target: Floats, free: Mask, intact: Floats)
         return guess
     modulus = float(norm(intact, 2))
     stress = max(norm(target[free]), norm(law(guess)[0]))
-    limit = MAX_COMPLIANCE * float(max(norm(guess), stress / modulus))
-    system = _System(law, target, free, intact, modulus, limit)
+    scale = float(max(norm(guess), stress / modulus))
+    system = _System(law, target, free, intact, modulus, scale, compliance * scale)
 
     direct, converged = system.newton(guess, spring=0.0)
     if converged and system.is_regular(direct):
@@ -68,6 +77,7 @@ class _System:
     free: Mask
     intact: Floats
     modulus: float
+    strain_scale: float
     strain_limit: float
 
     def linearise(self, strain: Floats, spring: float) -> tuple[Floats, Floats]:
@@ -110,7 +120,7 @@ class _System:
         return strain, self._is_small(residual, strain)
 
     def _is_small(self, residual: Floats, strain: Floats) -> bool:
-        scale = self.modulus * max(float(norm(strain)), self.strain_limit / MAX_COMPLIANCE)
+        scale = self.modulus * max(float(norm(strain)), self.strain_scale)
         return bool(norm(residual) <= _ROUNDING * scale)
 
     def _solve(self, tangent: Floats, residual: Floats) -> Floats:

@@ -7,13 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pyorch._arrays import Floats
+from pyorch._report.mechanism import MECHANISM_COLOURS, mechanism_handles
 from pyorch._report.style import DASHES, GREY, SERIES, house_style, new_figure
 from pyorch._results.files import atomic_path
 from pyorch._tasks.point.problem import COMPONENTS
 from pyorch._tasks.point.strength import BEDDING_ANGLES, DIRECTIONS, Strengths
 
+ANGLE_LABEL = "angle from the load to the bedding (degrees)"
 _VISIBLE = 1e-6
 """Components smaller than this share of the largest are left out."""
+_SHADE = 0.3
 _SPLIT_COLOURS = (GREY, *SERIES[:2])
 
 
@@ -39,7 +42,20 @@ def draw_path(table: dict[str, Floats], path: Path) -> None:
         damage.set(xlabel="time", ylabel=name.replace("_", " "))
         if name == "damage":
             damage.set_ylim(-0.02, 1.02)
-        _save(figure, path)
+        if "mechanism" in table:
+            _shade_mechanisms(damage, table["time"], table["mechanism"])
+        save(figure, path)
+
+
+def _shade_mechanisms(axes: Axes, times: Floats, mechanisms: Floats) -> None:
+    """A row's mechanism acted in the step that ends at its time."""
+    for number, colour in MECHANISM_COLOURS.items():
+        acts = mechanisms == number
+        changes = np.flatnonzero(np.diff(acts[1:], prepend=False, append=False))
+        for start, end in times[changes].reshape(-1, 2):
+            axes.axvspan(start, end, color=colour, alpha=_SHADE, linewidth=0)
+    if handles := mechanism_handles(mechanisms, _SHADE):
+        axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 
 
 def _visible(table: dict[str, Floats], quantity: str) -> list[str]:
@@ -58,7 +74,7 @@ def draw_strengths(strengths: Strengths, path: Path) -> None:
         _draw_against_angle(tension, strengths.tension, "tensile strength")
         _draw_against_angle(compression, strengths.compression, "compressive strength")
         figure.legend(handles=biaxial.lines, loc="outside upper center", ncols=3)
-        _save(figure, path)
+        save(figure, path)
 
 
 def _draw_splits(axes: Axes, curves: dict[str, tuple[Floats, Floats]]) -> None:
@@ -80,11 +96,11 @@ def _draw_envelope(axes: Axes, radii: dict[str, Floats], top: float) -> None:
 def _draw_against_angle(axes: Axes, values: dict[str, Floats], label: str) -> None:
     _draw_splits(axes, {split: (BEDDING_ANGLES, each) for split, each in values.items()})
     largest = max(each[np.isfinite(each)].max(initial=0) for each in values.values())
-    axes.set(xlabel="angle from the load to the bedding (degrees)", ylabel=label)
+    axes.set(xlabel=ANGLE_LABEL, ylabel=label)
     axes.set(xticks=range(-90, 91, 30), ylim=(0, 1.1 * min(largest, 30 * values["none"].max())))
 
 
-def _save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path) -> None:
     for axes in figure.axes:
         axes.grid()
     with atomic_path(path) as temporary:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pyorch._arrays import Floats
 from pyorch._behaviour import Behaviour
 from pyorch._behaviour.interface import Hypothesis
+from pyorch._case.crack_laws import CrackLaw
 from pyorch._tasks.point.damage import LocalDamage
 from pyorch._tasks.point.evolution import Evolution
 
@@ -43,4 +44,6 @@ class Problem:
     times: Floats
     damage_law: LocalDamage | None = None
     """Sets the property Damage, which `properties` then leaves out."""
+    crack: CrackLaw | None = None
+    """None for an .mtest file, whose properties reach the behaviour as they are."""
     checks: tuple[Check, ...] = ()

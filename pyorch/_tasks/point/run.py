@@ -1,5 +1,6 @@
 """A whole point test: from its file to its table and pictures."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,15 +16,17 @@ from pyorch._case.tables import blame
 from pyorch._errors import InputError, RunError
 from pyorch._results.files import FolderLock, write_text
 from pyorch._results.sweep import write_table
-from pyorch._tasks.point.build import build_problem, damage_law
+from pyorch._tasks.point.build import build_problem
 from pyorch._tasks.point.driver import State, drive, initial_state
+from pyorch._tasks.point.material import ResolvedMaterial
 from pyorch._tasks.point.mtest.columns import failed_checks, format_res
 from pyorch._tasks.point.mtest.reader import read_mtest
 from pyorch._tasks.point.problem import Problem
-from pyorch._tasks.point.schema import PointSource, load_point, origin_of
+from pyorch._tasks.point.schema import PointFile, PointSource, load_point, origin_of
 from pyorch._tasks.point.strength import Strengths, strengths
 from pyorch._tasks.point.table import tabulate
 from pyorch._tasks.point.tangent import TANGENT_TOLERANCE
+from pyorch._tasks.point.triaxial import TriaxialStrengths, triaxial_strengths
 
 TABLE_FILE = "point.csv"
 
@@ -35,10 +38,13 @@ class PointResults:
     table: dict[str, Floats] = field(default_factory=dict)
     """The columns of point.csv: time, strain_xx ..., stress_xx ..., damage and the energies."""
     strength: dict[str, NDArray[Any]] = field(default_factory=dict)
-    """The columns of strength.csv: curve, split, angle and strength."""
+    """The columns of strength.csv: curve, split, angle and strength; with the strength law, also
+    confinement and mechanism."""
     checks_passed: int = 0
     """The number of variables that an .mtest file's @Test lines checked."""
     files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Each also goes to the logger `pyorch`."""
 
 
 def run_point(
@@ -56,6 +62,7 @@ def run_point(
     cannot be carried or a check fails, after writing the steps that were done.
     """
     res_name, envelopes = None, None
+    warnings: list[str] = []
     problem: Problem | None
     if not isinstance(source, Mapping) and Path(source).suffix.lower() == ".mtest":
         if strength:
@@ -66,10 +73,11 @@ def run_point(
         point = load_point(source, overrides)
         with blame(origin_of(source)):
             problem = None if strength and point.path is None else build_problem(point)
-            if strength:
-                law = damage_law(point, "for a strength")
-                material = point.material
-                envelopes = strengths(material.stiffness(), material.material_axes(), law)
+            material = ResolvedMaterial(point)
+            envelopes = _strengths(point, material) if strength else None
+        warnings = material.warnings
+        for warning in warnings:
+            logging.getLogger("pyorch").warning("%s", warning)
 
     states: list[State] = []
     failures: list[str] = []
@@ -94,7 +102,15 @@ def run_point(
         {name: np.array(cells) for name, cells in envelopes.table().items()} if envelopes else {},
         len(problem.checks) if problem else 0,
         tuple(files),
+        tuple(warnings),
     )
+
+
+def _strengths(point: PointFile, material: ResolvedMaterial) -> Strengths | TriaxialStrengths:
+    if point.model.law().cohesive:
+        return triaxial_strengths(material, point.confinement)
+    law = material.damage_law("for a strength")
+    return strengths(point.material.stiffness(), point.material.material_axes(), law)
 
 
 def _mtest_settings(overrides: Mapping[str, Any] | None) -> tuple[Path | None, Driver | None]:
@@ -122,8 +138,11 @@ def follow(problem: Problem, check_tangent: bool) -> tuple[list[State], list[str
     return states, failures + failed_checks(problem, states)
 
 
-def _write(folder: Path, table: dict[str, Floats], envelopes: Strengths | None) -> list[Path]:
+def _write(
+    folder: Path, table: dict[str, Floats], envelopes: Strengths | TriaxialStrengths | None
+) -> list[Path]:
     from pyorch._tasks.point.plots import draw_path, draw_strengths
+    from pyorch._tasks.point.triaxial_plot import draw_triaxial
 
     path_files = [folder / TABLE_FILE, folder / "point.png"]
     strength_files = [folder / "strength.csv", folder / "strength.png"]
@@ -132,7 +151,10 @@ def _write(folder: Path, table: dict[str, Floats], envelopes: Strengths | None) 
         draw_path(table, path_files[1])
     if envelopes:
         write_table(strength_files[0], envelopes.table())
-        draw_strengths(envelopes, strength_files[1])
+        if isinstance(envelopes, Strengths):
+            draw_strengths(envelopes, strength_files[1])
+        else:
+            draw_triaxial(envelopes, strength_files[1])
     written = (path_files if table else []) + (strength_files if envelopes else [])
     for stale in {*path_files, *strength_files} - {*written}:
         stale.unlink(missing_ok=True)

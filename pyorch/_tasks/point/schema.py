@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from pyorch._case.load import find_file
 from pyorch._case.loading import Loading
-from pyorch._case.material import ElasticMaterial
+from pyorch._case.material import CrackingMaterial, no_fields
 from pyorch._case.overrides import apply_overrides
 from pyorch._case.schema import FractureModel
-from pyorch._case.tables import Positive, Table, as_number, blame, validate
+from pyorch._case.tables import Number, Table, as_number, blame, validate
 from pyorch._tasks.point import evolution
 from pyorch._tasks.point.evolution import Constant, Evolution
 from pyorch._tasks.point.formula import parse_formula
@@ -47,20 +47,29 @@ def as_evolution(history: History) -> Evolution:
     return Constant(history)
 
 
-class PointMaterial(ElasticMaterial):
-    Gc: Positive | None = None
+class PointMaterial(CrackingMaterial):
+    """A case's table may be pasted in. A point has no use for its `on` and `body_force`."""
 
     @model_validator(mode="after")
     def _check_point(self) -> Self:
         self.stiffness()
         self.material_axes()
+        for prefix, table in (("", self), ("bedding.", self.bedding)):
+            for key, value in table or ():
+                if isinstance(value, str):
+                    with blame(prefix + key):
+                        no_fields(value, (1,))
         return self
+
+    def names_toughness(self) -> bool:
+        """Whether any fracture energy is given."""
+        keys = ("Gc", "KIc", "Gc_shear", "Gc_along", "Gc_across")
+        return any(getattr(table, key, None) for table in (self, self.bedding) for key in keys)
 
 
 class PointModel(FractureModel):
     """A case's table may be pasted in. At one point its kinds of irreversibility are all alike."""
 
-    length: Positive | None = None  # type: ignore[assignment]
     irreversibility: Literal["bound", "history"] = "bound"
 
     @model_validator(mode="after")
@@ -106,8 +115,12 @@ class PointSolver(Table):
     driver: Literal["embedded", "mgis"] | None = None
 
 
+Pressures = Annotated[list[Annotated[Number, Field(ge=0)]], Field(min_length=1)]
+
+
 class PointFile(Table):
     name: str | None = None
+    confinement: Pressures | None = None
     material: PointMaterial
     model: PointModel = Field(default_factory=PointModel)
     path: LoadPath | None = None

@@ -1,4 +1,4 @@
-"""The largest stress that a point carries, in closed form: see `LocalDamage.peak_energy`."""
+"""The largest stress that a brittle point carries, in closed form: see `CrackLaw.peak_energy`."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ SPLITS = ("none", "vol-dev", "no-tension")
 BEDDING_ANGLES = np.linspace(-90.0, 90.0, 181)
 DIRECTIONS = np.linspace(0.0, 360.0, 721)
 
+_XX, _YY, _XY = np.diag([1, 1, 1, np.sqrt(2), 0, 0])[[0, 1, 3]]
 _ROUNDING = 1e-24
 """A share of the energy that is the square of a rounding error."""
 
@@ -52,17 +53,25 @@ class Strengths:
 
 def strengths(stiffness: Stiffness, axes: Floats, law: LocalDamage) -> Strengths:
     """The envelopes are for the material turned to `axes`; the bedding angles replace `axes`."""
-    xx, yy, _, xy = np.diag([1, 1, 1, np.sqrt(2), 0, 0])[:4]
-    cos, sin = axes_from_angle(DIRECTIONS)[:, :2, :1].swapaxes(0, 1)
-    to_material = kelvin_rotation(axes)
-    uniaxial = xx @ kelvin_rotation(axes_from_angle(BEDDING_ANGLES))
+    pull = uniaxial(BEDDING_ANGLES)
 
     def by_split(stresses: Floats) -> dict[str, Floats]:
         return {split: strength(stiffness, split, law, stresses) for split in SPLITS}
 
-    return Strengths(
-        tension=by_split(uniaxial),
-        compression=by_split(-uniaxial),
-        biaxial=by_split((cos * xx + sin * yy) @ to_material),
-        shear=by_split((cos * yy + sin * xy) @ to_material),
-    )
+    envelopes = {name: by_split(each) for name, each in envelope_stresses(axes).items()}
+    return Strengths(tension=by_split(pull), compression=by_split(-pull), **envelopes)
+
+
+def uniaxial(angles: Floats) -> Floats:
+    """(n, 6), in the material frame: a unit pull along x, with the bedding at `angles` from x."""
+    return _XX @ kelvin_rotation(axes_from_angle(angles))
+
+
+def envelope_stresses(axes: Floats) -> dict[str, Floats]:
+    """(n, 6), in the material frame: unit stresses in the DIRECTIONS of each envelope's plane."""
+    cos, sin = axes_from_angle(DIRECTIONS)[:, :2, :1].swapaxes(0, 1)
+    to_material = kelvin_rotation(axes)
+    return {
+        "biaxial": (cos * _XX + sin * _YY) @ to_material,
+        "shear": (cos * _YY + sin * _XY) @ to_material,
+    }

@@ -34,6 +34,8 @@ def tabulate(states: Sequence[State]) -> dict[str, Floats]:
     if "CrackDrivingEnergy" in last.variables:
         table["driving_energy"] = variable("CrackDrivingEnergy")
     table["elastic_energy"] = column("stored_energy")
+    if last.mechanism is not None:
+        table["mechanism"] = column("mechanism")
     if last.tangent_error is not None:
         table["tangent_error"] = column("tangent_error")
     return table
@@ -57,6 +59,11 @@ def describe(table: dict[str, Floats]) -> str:
     ]
     if "max_damage" in found:
         lines.append(f"Damage      up to {found['max_damage']:.6g}")
+    if "mechanism" in table:
+        from pyorch._analysis.mechanism import MECHANISMS
+
+        acted = dict.fromkeys(MECHANISMS[int(each)] for each in table["mechanism"] if each)
+        lines.append(f"Mechanism   {', then '.join(acted) or 'none'}")
     if "tangent_error" in table:
         error = np.nanmax(table["tangent_error"])
         lines.append(f"Tangent     within {error:.1e} of finite differences")

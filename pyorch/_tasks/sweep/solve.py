@@ -50,6 +50,7 @@ def _run_point(task: Task, directory: Path) -> Outcome:
     from pyorch._tasks.point.table import extremes
 
     # No picture: drawing one takes longer than the test.
-    table = run_point(task.settings).table
+    results = run_point(task.settings)
+    table = results.table
     write_table(directory / TABLE_FILE, {name: values.tolist() for name, values in table.items()})
-    return Outcome(True, dict(extremes(table)))
+    return Outcome(True, dict(extremes(table)), "; ".join(results.warnings))
