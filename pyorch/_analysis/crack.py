@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from pyorch._analysis.notches import Notch, cut_notches, damaged_notches
 from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.steps import choose_step, named_steps, step_before_onset
-from pyorch._analysis.topology import cell_edges, find_boundary, snap_to_edges
-from pyorch._arrays import Floats, Mask
+from pyorch._analysis.topology import cell_edges, find_boundary, label_parts, snap_to_edges
+from pyorch._arrays import Floats, Indices, Mask
 from pyorch._case.crack_laws import BROKEN_DAMAGE
 from pyorch._errors import InputError
 from pyorch._linalg.graph import NodeGraph
@@ -136,12 +136,12 @@ class CrackTracer:
             kink_distance = KINK_LENGTHS * self._length
         if not 0 < kink_distance < np.inf:
             raise InputError(f"The kink distance must be a positive length, not {kink_distance}.")
-        damage = self._sharpen(damage) if self._sharpen else damage
+        crest, damage = (damage, self._sharpen(damage)) if self._sharpen else (None, damage)
         # Of notches that have not grown, the most damaged comes first.
         notches = sorted(self.notches, key=lambda notch: -self._damage_ahead(notch, damage))
-        paths = [self._from_notch(notch, damage, kink_distance) for notch in notches]
+        paths = [self._from_notch(notch, damage, crest, kink_distance) for notch in notches]
         if all(path.direction is None for path in paths):
-            paths += self._free_cracks(damage, kink_distance)
+            paths += self._free_cracks(damage, crest, kink_distance)
         return max(paths, key=lambda path: path.length, default=CrackPath(np.empty((0, 2))))
 
     def _distances(self, point: Floats) -> Floats:
@@ -150,7 +150,9 @@ class CrackTracer:
     def _damage_ahead(self, notch: Notch, damage: Floats) -> float:
         return float(damage[np.argmin(self._distances(notch.tip + self._length * notch.direction))])
 
-    def _from_notch(self, notch: Notch, damage: Floats, kink_distance: float) -> CrackPath:
+    def _from_notch(
+        self, notch: Notch, damage: Floats, crest: Floats | None, kink_distance: float
+    ) -> CrackPath:
         points, to_tip = self._mesh.points, self._distances(notch.tip)
         # Damage also spreads along the notch's flanks, and that is no growth.
         members = damage > BAND_DAMAGE
@@ -168,11 +170,14 @@ class CrackTracer:
         broken = self._newly_broken(damage) & beyond & (band.parts == band.parts[start])
         if not broken.any():
             return CrackPath(notch.tip[None].copy(), ahead)
-        line = band.centre_line(band.route(start, broken), notch.tip)
+        route = self._end_on_crest(band, band.route(start, broken), crest)
+        line = band.centre_line(route, notch.tip)
         own = (band.parts == band.parts[start]) & ~notch.faces
         return self._describe(line, own, broken & own, band.width, kink_distance, ahead)
 
-    def _free_cracks(self, damage: Floats, kink_distance: float) -> list[CrackPath]:
+    def _free_cracks(
+        self, damage: Floats, crest: Floats | None, kink_distance: float
+    ) -> list[CrackPath]:
         points = self._mesh.points
         members = damage > BAND_DAMAGE
         band = Band(points, self._edges, damage, members, self._length)
@@ -181,7 +186,9 @@ class CrackTracer:
         for part in np.setdiff1d(
             band.parts[broken], band.parts[self._initial_damage > BAND_DAMAGE]
         ):
-            line = band.centre_line(band.longest_route(part, broken))
+            route = self._end_on_crest(band, band.longest_route(part, broken), crest)
+            route = self._end_on_crest(band, route[::-1], crest)[::-1]
+            line = band.centre_line(route, pins=None if crest is None else self.boundary.nodes)
             if self._nucleus is not None:
                 first, last = np.linalg.norm(line[[0, -1]] - self._nucleus, axis=1)
             else:
@@ -190,6 +197,27 @@ class CrackTracer:
             own = band.parts == part
             paths.append(self._describe(line, own, broken & own, band.width, kink_distance, None))
         return paths
+
+    def _end_on_crest(self, band: Band, route: Indices, crest: Floats | None) -> Indices:
+        """A route that ends on an edge, led to where `crest`, a cohesive damage, is largest there.
+
+        The longest route through a wide band would run into its corner.
+        """
+        if crest is None:
+            return route
+        own = self.boundary.nodes & (band.parts == band.parts[route[-1]])
+        distances = np.where(own, self._distances(self._mesh.points[route[-1]]), np.inf)
+        if distances.min() > band.width:
+            return route
+        stretches = label_parts(self.boundary.edges, own)
+        stretch = stretches == stretches[distances.argmin()]
+        if (
+            self._distances(self._mesh.points[route[0]])[stretch].min()
+            <= distances.min() + band.width
+        ):
+            return route  # Both ends are at this edge.
+        goal = np.arange(len(crest)) == np.argmax(crest * stretch)
+        return band.route(int(route[0]), goal)
 
     def _newly_broken(self, damage: Floats) -> Mask:
         return (damage > BROKEN_DAMAGE) & (self._initial_damage <= BAND_DAMAGE)

@@ -11,6 +11,7 @@ BAND_DAMAGE = 0.8
 """Nodes above this damage hang together as one crack."""
 _FLANK_DAMAGE = 0.5
 _CENTRING_PASSES = 4
+_PINNED_WIDTHS = 3
 
 
 class Band:
@@ -49,18 +50,29 @@ class Band:
         anywhere = int(np.argmax(goals & (self.parts == part)))
         return self.route(int(self.route(anywhere, goals)[-1]), goals)
 
-    def centre_line(self, route: Indices, origin: Floats | None = None) -> Floats:
-        """Smooth a route and move it sideways onto the ridge. The line starts at any `origin`."""
+    def centre_line(
+        self, route: Indices, origin: Floats | None = None, pins: Mask | None = None
+    ) -> Floats:
+        """Smooth a route and move it sideways onto the ridge. The line starts at any `origin`.
+
+        An end among the nodes `pins` stays. Near it, where an edge cuts off part of the band, the
+        centroid would mislead, so the line is only smoothed.
+        """
         line = self._points[route]
         if origin is not None:
             line = np.vstack([origin, line])
         if np.linalg.norm(line - line[0], axis=1).max() < 2 * self.width:
             return line[[0, -1]] if (line[0] != line[-1]).any() else line[:1]
+        pinned = [end for end in (0, -1) if pins is not None and pins[route[end]]]
         for _ in range(_CENTRING_PASSES):
             line = _resample(line, self.width)
             line[1:-1] = (line[:-2] + 2 * line[1:-1] + line[2:]) / 4
             free = slice(0 if origin is None else 1, None)
-            line[free] += self._shift_to_ridge(line)[free]
+            shifts = self._shift_to_ridge(line)
+            reach = min(_PINNED_WIDTHS * self.width, 0.6 * arc_lengths(line)[-1])
+            for end in pinned:
+                shifts[np.linalg.norm(line - line[end], axis=1) < reach] = 0
+            line[free] += shifts[free]
         return line
 
     def _shift_to_ridge(self, line: Floats) -> Floats:

@@ -3,13 +3,15 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Indices
 from pyorch._elasticity import from_kelvin
 from pyorch._fem.elements import shortest_edges
 from pyorch._mesh.mesh import Mesh
 
-_REACH = 1.5  # in ℓ, to either side of the crack
-_OWN_SHARE = 0.05
+_REACHES = np.arange(1.5, 6.1, 0.5)  # in ℓ, to either side of the crack
+_FLANK = 0.05  # of a cell's crack strain: where the band around it ends
+_OWN_SHARE = 0.4  # of the mean crack strain across the band
+_NEIGHBOURS = 24
 _OPEN = 1e-6  # the least share of a cell's strain that counts as a crack's
 
 
@@ -23,34 +25,46 @@ def crack_opening(
     """
     size, opening = mesh.dimension, np.zeros(mesh.cell_count)
     strain, crack = fields["strain"], fields["crack_strain"]
-    cells = np.flatnonzero(np.abs(crack).max(axis=1) > _OPEN * np.abs(strain).max(axis=1))
+    amounts = np.abs(crack).max(axis=1)
+    cells = np.flatnonzero(amounts > _OPEN * np.abs(strain).max(axis=1))
     if not len(cells):
         return opening
-    centres = mesh.cell_means(mesh.points)[cells]
-    nodes = KDTree(mesh.points)
+    all_centres = mesh.cell_means(mesh.points)
+    centres, units = all_centres[cells], np.maximum(length, shortest_edges(mesh)[cells])
+    nearest_node, nearest_cell = KDTree(mesh.points).query, KDTree(all_centres).query
 
-    def sides(normals: Floats) -> tuple[Floats, Floats, Floats]:
-        """The span, the jump of the displacement, and the mean damage of the two sides."""
-        ahead, behind = (nodes.query(centres + s * _REACH * length * normals)[1] for s in (1, -1))
-        span = mesh.points[ahead] - mesh.points[behind]
-        return (
-            span,
-            displacement[ahead] - displacement[behind],
-            damage[[ahead, behind]].mean(axis=0),
-        )
+    def outside(directions: Floats) -> Indices:
+        """The first node that way beyond the band, which is wide if it formed in one step."""
+        places, inside = centres.copy(), np.arange(len(cells))
+        for reach in _REACHES:
+            places[inside] = centres[inside] + reach * units[inside, None] * directions[inside]
+            found = nearest_cell(places[inside])[1]
+            inside = inside[amounts[found] > _FLANK * amounts[cells[inside]]]
+        return np.asarray(nearest_node(places)[1])
 
+    def damage_beside(normals: Floats) -> Floats:
+        """On the less damaged side, since the other may lie beyond the body's edge."""
+        offsets = 2 * _REACHES[0] * units[:, None] * normals
+        ahead, behind = (nearest_node(centres + s * offsets)[1] for s in (1, -1))
+        return np.asarray(np.minimum(damage[ahead], damage[behind]))
+
+    # Single cells on a flank crack in directions of their own, so ask the neighbours too.
+    distances, near = KDTree(centres).query(centres, range(1, min(_NEIGHBOURS, len(cells)) + 1))
+    around = np.einsum("ck,cki->ci", distances <= _REACHES[0] * units[:, None], crack[cells[near]])
     # A strain sym(j ⊗ n) fits a crack across n and one across j. The damage falls off across ours.
-    values, vectors = np.linalg.eigh(from_kelvin(crack[cells])[:, :size, :size])
+    values, vectors = np.linalg.eigh(from_kelvin(around)[:, :size, :size])
     shares = np.sqrt(np.maximum(values[:, [-1, 0]] * [1, -1], 0)) + np.array([1e-150, 0])
     shares /= np.linalg.norm(shares, axis=1, keepdims=True)
     first, second = (
         shares[:, :1] * vectors[..., -1] + sign * shares[:, 1:] * vectors[..., 0]
         for sign in (1, -1)
     )
-    normals = np.where((sides(first)[2] <= sides(second)[2])[:, None], first, second)
-    span, jump, _ = sides(normals)
+    normals = np.where((damage_beside(first) <= damage_beside(second))[:, None], first, second)
+    ahead, behind = outside(normals), outside(-normals)
+    span, jump = (each[ahead] - each[behind] for each in (mesh.points, displacement))
     elastic = from_kelvin((strain - crack)[cells])[:, :size, :size]
     opening[cells] = ((jump - (elastic @ span[..., None])[..., 0]) * normals).sum(axis=1)
     # Cells on the flanks have yielded a little on the way, but the crack does not run through them.
-    opening[cells] *= values[:, -1] * shortest_edges(mesh)[cells] > _OWN_SHARE * opening[cells]
+    own = np.linalg.eigvalsh(from_kelvin(crack[cells])[:, :size, :size])[:, -1]
+    opening[cells] *= own * np.linalg.norm(span, axis=1) > _OWN_SHARE * opening[cells]
     return np.maximum(opening, 0)
