@@ -1,17 +1,18 @@
-"""Pictures of nodal fields: a 2D body face on, a 3D body from above and to one side."""
+"""Pictures of fields: a 2D body face on, a 3D body from above and to one side."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, to_rgb
 
-from pyorch._arrays import Floats, Indices
+from pyorch._arrays import Floats, Indices, Mask
 from pyorch._mesh import CellBlock, Mesh, boundary_facets
+from pyorch._mesh.topology import all_facets
 from pyorch._report.outline import creases, join_straight, unit_normals
 from pyorch._report.raster import Raster, rasterise
-from pyorch._report.style import DAMAGE_COLOURS, GREY, STRAIN_COLOURS
+from pyorch._report.style import DAMAGE_COLOURS, GREY, INTACT, STRAIN_COLOURS
 
 _TURN, _TILT = np.radians(32), np.radians(24)
 _VIEW = np.array(
@@ -34,6 +35,7 @@ class Picture:
     extent: tuple[float, float, float, float]
     outline: Floats
     """(edges, 2, 2)"""
+    cropped: bool = False
 
     @property
     def aspect(self) -> float:
@@ -48,19 +50,25 @@ class Picture:
         axes.imshow(colours, extent=self.extent)
         gaps = np.full((len(self.outline), 1, 2), np.nan)
         path = np.concatenate([self.outline, gaps], axis=1).reshape(-1, 2)
-        axes.plot(*path.T, color=GREY, linewidth=0.8, clip_on=False)
+        axes.plot(*path.T, color=GREY, linewidth=0.8, clip_on=self.cropped)
         axes.set(xticks=[], yticks=[], xlim=self.extent[:2], ylim=self.extent[2:])
         axes.spines[:].set_visible(False)
 
 
 class Canvas:
-    """A mesh laid over an image whose longer side has `size` pixels."""
+    """A mesh laid over an image whose longer side has `size` pixels.
 
-    def __init__(self, mesh: Mesh, size: int) -> None:
+    A `window` (2, 2) holds the lower left and upper right corners of the part to show.
+    """
+
+    def __init__(self, mesh: Mesh, size: int, window: Floats | None = None) -> None:
         self._mesh = mesh
         self._solid = mesh.dimension == 3
         self._seen = mesh.points @ _VIEW.T if self._solid else mesh.points
         low, high = self._seen[:, :2].min(axis=0), self._seen[:, :2].max(axis=0)
+        self._cropped = window is not None and not np.array_equal(window, [low, high])
+        if window is not None:
+            low, high = window
         columns, rows = np.maximum(np.round(size * (high - low) / (high - low).max()), 2)
         self.shape = (int(rows), int(columns))
         self._extent = (low[0], high[0], low[1], high[1])
@@ -70,7 +78,7 @@ class Canvas:
         self._raster = self._rasterise(triangles)
         if self._solid:
             normals = unit_normals(self._seen, triangles)
-            self._shade = 0.84 + 0.16 * np.abs(normals @ _LIGHT)[self._raster.triangles, None]
+            self._shade = _shading(normals)[self._raster.triangles]
             edges = creases(triangles, normals)
         else:
             self._shade = np.ones((1, 1))
@@ -86,7 +94,7 @@ class Canvas:
         """Nodal values; in 3D, on the surface."""
         image = np.full(self.shape, np.nan)
         image.ravel()[self._raster.pixels] = self._raster.interpolate(values)
-        return Picture(image, self._extent, self.outline)
+        return Picture(image, self._extent, self.outline, self._cropped)
 
     def damage(self, damage: Floats) -> Picture:
         """The damage in colour; in 3D, with the cracked cells seen through the body."""
@@ -95,7 +103,32 @@ class Canvas:
         image[self._raster.pixels] = DAMAGE_COLOURS(values)[:, :3] * self._shade
         if self._solid:
             self._add_inner_crack(image, damage)
-        return Picture(image.reshape(*self.shape, 3), self._extent, self.outline)
+        return Picture(image.reshape(*self.shape, 3), self._extent, self.outline, self._cropped)
+
+    def cells(self, colours: Floats, shown: Mask) -> Picture:
+        """The `shown` cells in their colours (cells, 3); in 3D, seen through the body."""
+        image = np.ones((self.shape[0] * self.shape[1], 3))
+        image[self._raster.pixels] = np.multiply(to_rgb(INTACT), self._shade)
+        # Each cell gets nodes of its own, which tell whose face a pixel shows.
+        blocks, nodes, owners = [], np.empty(0, np.int64), np.empty(0, np.int64)
+        for block, span in self._mesh.block_spans():
+            own = block.nodes[shown[span]]
+            blocks.append(
+                CellBlock(block.kind, len(nodes) + np.arange(own.size).reshape(own.shape))
+            )
+            nodes = np.append(nodes, own)
+            owners = np.append(
+                owners, np.repeat(span.start + np.flatnonzero(shown[span]), own.shape[1])
+            )
+        if shown.any():
+            faces = _triangles(all_facets(tuple(blocks)) if self._solid else blocks)
+            raster = self._rasterise(nodes[faces])
+            image[raster.pixels] = colours[owners[faces[raster.triangles, 0]]]
+            if self._solid:
+                image[raster.pixels] *= _shading(unit_normals(self._seen, nodes[faces]))[
+                    raster.triangles
+                ]
+        return Picture(image.reshape(*self.shape, 3), self._extent, self.outline, self._cropped)
 
     def _add_inner_crack(self, image: Floats, damage: Floats) -> None:
         cracked = tuple(
@@ -112,6 +145,10 @@ class Canvas:
     def _rasterise(self, triangles: Indices) -> Raster:
         nearness = self._seen[:, 2] if self._solid else None
         return rasterise(self.to_pixels(self._seen[:, :2]) - 0.5, triangles, self.shape, nearness)
+
+
+def _shading(normals: Floats) -> Floats:
+    return np.asarray(0.84 + 0.16 * np.abs(normals @ _LIGHT)[:, None])
 
 
 def _triangles(blocks: Iterable[CellBlock]) -> Indices:

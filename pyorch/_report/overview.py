@@ -3,30 +3,49 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from pyorch._report.canvas import Canvas
+from pyorch._report.cohesive import CohesivePictures, cohesive_pictures
 from pyorch._report.curves import draw_load_curve
 from pyorch._report.files import save_png
-from pyorch._report.style import DAMAGE_COLOURS, house_style, new_figure
+from pyorch._report.style import DAMAGE_COLOURS, add_colour_bar, house_style, new_figure
 from pyorch._results import Results
 
 
 def draw_overview(results: Results, path: Path) -> None:
     """Save the damage at the last saved step and the load curve, as a PNG file."""
     with house_style():
-        save_png(overview_figure(results, Canvas(results.mesh, 520)), path)
+        save_png(
+            overview_figure(results, Canvas(results.mesh, 520), cohesive_pictures(results, 400)),
+            path,
+        )
 
 
-def overview_figure(results: Results, canvas: Canvas) -> Figure:
+def overview_figure(results: Results, canvas: Canvas, cohesive: CohesivePictures | None) -> Figure:
     if results.saved_steps:
         last = results.fields(results.saved_steps[-1])
         picture, title = canvas.damage(last.damage), f"Damage at load {last.load:.4g}"
     else:
         picture, title = canvas.damage(np.zeros(results.mesh.node_count)), "No fields were saved"
-    if picture.aspect < 0.45:
+    if cohesive:
+        if picture.aspect < 0.45:
+            figure, heights = new_figure(11, 4.2 + 9 * picture.aspect), [9 * picture.aspect, 3.4]
+            panels = figure.subplot_mosaic(
+                "BBB;MOC", height_ratios=heights, width_ratios=[1, 1, 1.4]
+            )
+        elif picture.aspect > 1.5:
+            figure = new_figure(11, 4.6)
+            panels = figure.subplot_mosaic("BMOC", width_ratios=[1, 1, 1, 2.4])
+        else:
+            figure = new_figure(9.6, 8)
+            panels = figure.subplot_mosaic("BC;MO")
+        body, curve = panels["B"], panels["C"]
+        figure.set_layout_engine("constrained", wspace=0.06)
+        cohesive.show_mechanism(panels["M"])
+        cohesive.show_opening(panels["O"])
+    elif picture.aspect < 0.45:
         figure = new_figure(8, 4.2 + 7 * picture.aspect)
         body, curve = figure.subplots(2, 1, height_ratios=[7 * picture.aspect, 3.4])
     else:
@@ -37,8 +56,3 @@ def overview_figure(results: Results, canvas: Canvas) -> Figure:
     add_colour_bar(body, ScalarMappable(cmap=DAMAGE_COLOURS))
     draw_load_curve(curve, results)
     return figure
-
-
-def add_colour_bar(axes: Axes, scale: ScalarMappable) -> None:
-    bar = axes.figure.colorbar(scale, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
-    bar.ax.spines[:].set_visible(False)

@@ -10,7 +10,14 @@ from pyorch._analysis.energy_release import RunAnalysis
 from pyorch._analysis.steps import named_steps, step_before_onset
 from pyorch._errors import PyorchError
 from pyorch._report.canvas import Canvas
-from pyorch._report.curves import effort_figure, energy_figure, load_curve_figure
+from pyorch._report.cohesive import cohesive_pictures
+from pyorch._report.curves import (
+    curve_abscissa,
+    curve_column,
+    effort_figure,
+    energy_figure,
+    load_curve_figure,
+)
 from pyorch._report.overview import overview_figure
 from pyorch._report.page import FIGURES, SavedFigure, save_figure, write_page
 from pyorch._report.polar import polar_figure
@@ -29,15 +36,24 @@ _LATER_STEPS = 2
 def write_run_report(results: Results) -> Path:
     directory, summary = results.directory, results.summary
     canvas = Canvas(results.mesh, 560)
-    analysis, crack, rates, notes = _analyse(results)
+    cohesive, pictures = results.case.model.law().cohesive, cohesive_pictures(results, 560)
+    analysis, crack, rates, notes = _analyse(results, cohesive)
 
     load_curve = load_curve_figure(results)
+    plotted = curve_column(results).replace("_", " ").capitalize()
     drawn = {
-        "overview": (overview_figure(results, canvas), "The last crack and the load curve"),
-        "load-curve": (load_curve, "Force against load"),
+        "overview": (
+            overview_figure(results, canvas, pictures),
+            "The last crack and the load curve",
+        ),
+        "load-curve": (load_curve, f"{plotted} against {curve_abscissa(results)}"),
         "energies": (energy_figure(results), "Elastic and surface energy"),
         "effort": (effort_figure(results), "Iterations and time"),
     }
+    if pictures:
+        mechanism, opening = pictures.figures()
+        drawn["mechanism"] = (mechanism, "The mechanism that broke each cell")
+        drawn["opening"] = (opening, "The crack's opening at the last saved step")
     if strain := strain_at_onset(results, canvas):
         caption = "Strain magnitude at the last saved step before onset"
         drawn["strain-at-onset"] = (strain_figure(*strain), caption)
@@ -61,6 +77,8 @@ def write_run_report(results: Results) -> Path:
         peak=describe_peak(summary),
         mesh=results.mesh,
         crack=crack,
+        cohesive=cohesive,
+        opening=pictures.largest_opening if pictures else None,
         rates=rates,
         notes=notes,
         figures=figures,
@@ -73,14 +91,18 @@ def write_run_report(results: Results) -> Path:
 
 
 def _analyse(
-    results: Results,
+    results: Results, cohesive: bool
 ) -> tuple[RunAnalysis | None, CrackPath | None, list[EnergyReleaseRate], list[str]]:
     """What can be said of the crack, and notes on what cannot."""
+    if cohesive and results.mesh.dimension == 3:
+        return None, None, [], []
     try:
         analysis = RunAnalysis(results)
         crack = analysis.crack_path()
     except PyorchError as error:
         return None, None, [], [str(error)]
+    if cohesive:
+        return analysis, crack, [], []
     rates, notes, pivot = [], [], step_before_onset(results)
     for step in _steps_to_plot(results):
         try:

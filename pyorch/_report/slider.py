@@ -7,7 +7,7 @@ from PIL import Image
 from pyorch._analysis.crack import CrackTracer
 from pyorch._arrays import Floats
 from pyorch._report.canvas import Canvas
-from pyorch._report.curves import curve_column
+from pyorch._report.curves import curve_abscissa, curve_column
 from pyorch._report.files import compact_png, data_uri
 from pyorch._report.page import cell_text
 from pyorch._results import Results
@@ -18,12 +18,15 @@ def slider_frames(
 ) -> list[dict[str, object]]:
     """For each step: its image, its label, the crack's path, and its place on the load curve."""
     history, column = results.history, curve_column(results)
+    against = curve_abscissa(results)
     to_fraction = load_curve.axes[0].transData + load_curve.transFigure.inverted()
     frames: list[dict[str, object]] = []
     for step in results.saved_steps:
         fields = results.fields(step)
-        force = float(np.interp(step, history["step"], history[column]))
+        x, force = (float(np.interp(step, history["step"], history[n])) for n in (against, column))
         label = f"step {step} · load {cell_text(fields.load)}"
+        if against == "time":
+            label += f" · time {cell_text(x)}"
         label += f" · {column.replace('_', ' ')} {cell_text(force)}"
         path = ""
         if tracer is not None and (crack := tracer.trace(fields.damage)).length > 0:
@@ -31,7 +34,7 @@ def slider_frames(
             label += f" · crack length {crack.length:.3g}"
         if step == results.summary.get("onset_step"):
             label += " · onset"
-        right, up = to_fraction.transform((fields.load, force))
+        right, up = to_fraction.transform((x, force))
         frames.append(
             {
                 "image": _png(canvas.damage(fields.damage).pixels),

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
@@ -16,8 +18,12 @@ RED = "#d1402b"
 SERIES = (BLUE, "#009e73", "#e69f00", "#cc79a7", LIGHT_BLUE, "#d55e00", "#333333")
 DASHES = ("-", "--", ":", "-.")
 
+INTACT = "#eef1f5"
 DAMAGE_COLOURS = LinearSegmentedColormap.from_list(
-    "damage", ["#eef1f5", "#f6d9a8", "#ec8f4e", "#b5302f", "#2b0f2e"]
+    "damage", [INTACT, "#f6d9a8", "#ec8f4e", "#b5302f", "#2b0f2e"]
+)
+OPENING_COLOURS = LinearSegmentedColormap.from_list(
+    "opening", [INTACT, LIGHT_BLUE, BLUE, "#0b1d3a"]
 )
 STRAIN_COLOURS = matplotlib.colormaps["viridis"].resampled(16)
 
@@ -56,3 +62,8 @@ def house_style() -> Iterator[None]:
 def new_figure(width: float, height: float) -> Figure:
     """A figure that pyplot does not know of, so that no window opens and nothing leaks."""
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def add_colour_bar(axes: Axes, scale: ScalarMappable) -> None:
+    bar = axes.figure.colorbar(scale, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
+    bar.ax.spines[:].set_visible(False)

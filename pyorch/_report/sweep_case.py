@@ -7,6 +7,7 @@ from pyorch._analysis.energy_release import RunAnalysis
 from pyorch._arrays import Floats
 from pyorch._errors import PyorchError
 from pyorch._report.canvas import Canvas, Picture
+from pyorch._report.cohesive import CohesivePictures, cohesive_pictures
 from pyorch._report.strain import strain_at_onset
 from pyorch._results import layout, open_results
 from pyorch._results.sweep import Member
@@ -21,6 +22,7 @@ class CaseDigest:
     curve: tuple[Floats, Floats] | None = None
     damage: Picture | None = None
     strain: Picture | None = None
+    cohesive: CohesivePictures | None = None
     crack: CrackPath | None = None
     rate: EnergyReleaseRate | None = None
     versions: dict[str, str] = field(default_factory=dict)
@@ -41,6 +43,7 @@ def digest_case(member: Member, size: int) -> CaseDigest:
         if results.saved_steps:
             canvas = Canvas(results.mesh, size)
             digest.damage = canvas.damage(results.fields(results.saved_steps[-1]).damage)
+            digest.cohesive = cohesive_pictures(results, size, close_up=False)
             if strain := strain_at_onset(results, canvas):
                 digest.strain = strain[0]
             if results.mesh.dimension == 2:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from pyorch._report import polar
 from pyorch._report.grid import Grid, grid_figure
+from pyorch._report.mechanism import mechanism_handles
 from pyorch._report.page import degrees_text
 from pyorch._report.strain import add_strain_bar, strain_scale
 from pyorch._report.style import DAMAGE_COLOURS, DASHES, GREY, LIGHT_BLUE, RED, SERIES, new_figure
@@ -61,6 +62,19 @@ def cracks_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
     colours = ScalarMappable(cmap=DAMAGE_COLOURS)
     bar = figure.colorbar(colours, ax=panels, shrink=_bar_share(grid), aspect=28, label="damage")
     bar.ax.spines[:].set_visible(False)
+    return figure
+
+
+def mechanisms_figure(grid: Grid, cases: Sequence[CaseDigest]) -> Figure:
+    drawn = [case.cohesive for case in cases if case.cohesive]
+    figure, panels = grid_figure(grid, max(each.mechanism.aspect for each in drawn))
+    for axes, case in zip(panels, cases, strict=True):
+        if case.cohesive is None:
+            _leave_empty(axes, "no mechanism" if case.damage else case.member.status)
+        else:
+            case.cohesive.mechanism.show(axes)
+    handles = mechanism_handles(np.concatenate([each.mechanisms for each in drawn]))
+    figure.legend(handles=handles, loc="outside lower center", ncols=2)
     return figure
 
 

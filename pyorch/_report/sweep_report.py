@@ -44,6 +44,7 @@ def _save_figures(sweep: SweepResults, cases: list[CaseDigest]) -> list[SavedFig
     grid = arrange([case.member.parameters for case in cases])
     kinds = [
         ("cracks", "damage", sweep_figures.cracks_figure, "Cracks at the last step"),
+        ("mechanisms", "cohesive", sweep_figures.mechanisms_figure, "What broke"),
         ("load-curves", "curve", sweep_figures.load_curves_figure, "Load curves"),
         ("strain-at-onset", "strain", sweep_figures.strains_figure, "Strain just before onset"),
         ("gtheta", "rate", sweep_figures.rates_figure, "Energy release rate just before onset"),

@@ -34,6 +34,7 @@ def draw_path(table: dict[str, Floats], path: Path) -> None:
                     curve.plot(table[f"strain_{component}"], values, **line)
             axes.set(xlabel="time", ylabel=quantity)
         curve.set(xlabel="strain", ylabel="stress")
+        curve.locator_params(axis="x", nbins=6)
         for axes in (curve, strain, stress):
             if axes.lines:
                 axes.legend()

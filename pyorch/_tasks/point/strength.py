@@ -64,7 +64,7 @@ def strengths(stiffness: Stiffness, axes: Floats, law: LocalDamage) -> Strengths
 
 def uniaxial(angles: Floats) -> Floats:
     """(n, 6), in the material frame: a unit pull along x, with the bedding at `angles` from x."""
-    return _XX @ kelvin_rotation(axes_from_angle(angles))
+    return np.asarray(_XX @ kelvin_rotation(axes_from_angle(angles)))
 
 
 def envelope_stresses(axes: Floats) -> dict[str, Floats]:
