@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from pyorch._analysis.notch_doubts import notch_doubts
 from pyorch._arrays import Floats
 from pyorch._behaviour.library import Library
 from pyorch._case import build_model, load_case
@@ -20,13 +21,14 @@ from pyorch._errors import RunError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._ogs.opening import open_source
 from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import Engine
+from pyorch._physics.engine import CellFields, Engine
 from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
 from pyorch._results.records import Checkpoint, Snapshot
-from pyorch._solve.control import GivenStep
+from pyorch._solve.automatic_steps import Limits, next_step
 from pyorch._solve.engines import check_engine, open_engine
+from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.plausibility import resolution_warning
+from pyorch._solve.plausibility import crushing_warning, resolution_warning
 from pyorch._solve.prediction import Sample
 from pyorch._solve.staggered import Equilibrium
 from pyorch._solve.state import Array, State, number, stored_node_order
@@ -70,13 +72,14 @@ class Simulation:
         )
         check_engine(self._model)
         self._stiffness = intact_stiffness(self._model)
-        for warning in (*self._source.notices, *model.warnings):
+        for warning in (*self._source.notices, *model.warnings, *notch_doubts(model)):
             self._warn(warning)
         self._work_directory: Path | None = None
         self._numbering: Numbering | None = None
         self._state: State | None = None
-        self._last_fields: Callable[[], dict[str, Floats]] | None = None
-        self._next_resolution_check = 0.0
+        self._last_fields: CellFields | None = None
+        self._next_crack_check = 0.0
+        self._crack_checks = [resolution_warning, crushing_warning]
 
     def steps(self) -> Iterator[Step]:
         """Solve one step after another, and yield each once it has converged.
@@ -84,26 +87,25 @@ class Simulation:
         Leave the loop to stop; a later call goes on from there. A step that fails raises RunError.
         """
         numbering = self._numbering = self._numbering or Numbering(self._model)
-        model, first = numbering.model, self._state.step if self._state else 0
-        if first == len(model.loads) or self.limit_load is not None:
+        model, resumed = numbering.model, self._state is not None
+        if self._finished:
             return
         graph = NodeGraph(model.mesh)
         problem = DamageProblem(model, graph)
         unloaded = problem.unloaded_damage()
-        self._unloaded = unloaded
         rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
         state = self._state or State(0, rest, (rest,), {})
         with ExitStack() as stack:
             folder = self._work_directory or Path(stack.enter_context(TemporaryDirectory()))
             engine = stack.enter_context(closing(open_engine(model, graph, folder)))
             stepper = TimeStepper(
-                numbering, engine, problem, self._stiffness[numbering.order], state
+                numbering, engine, problem, self._stiffness[numbering.order], unloaded, state
             )
-            if first and self._last_fields is None:
+            if resumed and self._last_fields is None:
                 self._last_fields = _cell_fields(engine, stepper.evaluate())
                 engine.commit()
             pools = ThreadpoolController()
-            while state.step < len(model.loads) and self.limit_load is None:
+            while not self._finished:
                 # Threads of BLAS would only spin against those of the compiled loops.
                 with pools.limit(limits={"blas": 1, "openmp": model.solver.threads}):
                     step = self._take_step(state, stepper, engine, problem)
@@ -114,6 +116,20 @@ class Simulation:
                     if self._state is not state:
                         raise RunError("another loop over `steps()` has moved this simulation on")
 
+    @property
+    def _finished(self) -> bool:
+        model, state = self._model, self._state
+        if state is None:
+            return False
+        fallen = model.stop_below is not None and state.number("force_lost") > 1 - model.stop_below
+        return (
+            fallen or self.limit_load is not None or self._next_waypoint(state) == len(model.times)
+        )
+
+    def _next_waypoint(self, state: State) -> int:
+        """Of the path's times, the first that lies ahead by more than rounding."""
+        return int(np.searchsorted(self._model.times, state.now.time * (1 + 1e-13), side="right"))
+
     def _take_step(
         self, before: State, stepper: TimeStepper, engine: Engine, problem: DamageProblem
     ) -> Step | None:
@@ -121,19 +137,19 @@ class Simulation:
         assert self._numbering is not None
         model, index = self._numbering.model, before.step
         started, iterations = time.perf_counter(), stepper.solver.iterations
-        end, load = float(model.times[index]), float(model.loads[index])
         reached = None
 
-        def advance(time: float, load: float) -> None:
+        def advance(time: float, load: float, limits: Limits | None = None) -> None:
             nonlocal reached
-            found = stepper.advance(time, load)
+            found = stepper.advance(time, load, limits)
             reached = found, _cell_fields(engine, found)
 
-        given = GivenStep((before.now.time, end), (before.now.load, load), model.solver.max_cuts)
+        ahead = self._next_waypoint(before)
+        control = next_step(model, ahead, before)
         try:
-            whole = given.take(advance)
+            whole = control.take(advance)
         except RunError as error:
-            raise RunError(f"step {index + 1} (load {load:g}) failed: {error}") from error
+            raise RunError(f"step {index + 1} (load {control.load:g}) failed: {error}") from error
         if not whole:
             self._end_at_limit(stepper.now)
         if reached is None:
@@ -141,39 +157,37 @@ class Simulation:
             return None
 
         (found, fields), now = reached, stepper.now
-        cracked = bool(before.number("cracked")) or model.crack.has_started(
-            now.damage, self._unloaded
-        )
-        marks = {"cracked": number(cracked), "at_limit": number(not whole)}
+        cracked = bool(before.number("cracked")) or stepper.has_cracked(now.damage)
+        energy = energies(problem, found, before.now.damage, before.number("surplus_energy"))
+        force, reactions = forces(model, found)
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
-        self._state, self._last_fields = stepper.state(index + 1, marks), fields
-        internal = found.response.internal_force
-        reaction = internal - model.external_force.at(now.load)
-        surface_energy = problem.surface_energy(now.damage)
-        # The work done against a crack's cohesion is the crack's, though the behaviour stores it.
-        in_cracks = 0.0
-        if (cohesive := found.response.cohesive_energy) is not None:
-            in_cracks = float((problem.volumes * cohesive) @ problem.mean_degradation(now.damage))
-        force = float(model.force_weights @ internal - model.force_offset.at(now.load)[0])
-        thickness = model.thickness
-        last = index + 1 == len(model.loads) or not whole
-        if cracked and (last or surface_energy > self._next_resolution_check):
-            self._check_resolution(now.damage, surface_energy)
+        marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
+        peak = max(before.number("peak_force"), abs(force))
+        # A force that falls with the load has not given way.
+        pushed = peak and abs(now.load) >= abs(before.now.load) and now.load * before.now.load > 0
+        marks |= {
+            "force": force,
+            "peak_force": peak,
+            "force_lost": 1 - abs(force) / peak if pushed else 0,
+        }
+        marks |= control.marks(force)
+        self._state = stepper.state(index + 1, {name: number(each) for name, each in marks.items()})
+        self._last_fields = fields
+        if cracked and (self._finished or energy.surface > self._next_crack_check):
+            self._check_cracks(now.damage, fields, energy.surface)
         return Step(
             step=index + 1,
             time=now.time,
             load=now.load,
-            force=thickness * force,
-            elastic_energy=thickness * (found.response.elastic_energy - in_cracks),
-            surface_energy=thickness * (surface_energy + in_cracks),
+            force=force,
+            elastic_energy=model.thickness * energy.elastic,
+            surface_energy=model.thickness * energy.surface,
             max_damage=float(now.damage.max()),
             iterations=stepper.solver.iterations - iterations,
             seconds=time.perf_counter() - started,
-            reactions={
-                name: thickness * float(reaction[at].sum())
-                for name, at in model.reaction_dofs.items()
-            },
+            reactions=reactions,
+            gauges=gauge_readings(model, found, fields),
             cracked=cracked,
             _numbering=self._numbering,
             _sample=now,
@@ -194,16 +208,13 @@ class Simulation:
             "peak, prescribe a displacement"
         )
 
-    def _check_resolution(self, damage: Floats, surface_energy: float) -> None:
+    def _check_cracks(self, damage: Floats, fields: CellFields, surface_energy: float) -> None:
         assert self._numbering is not None
-        model = self._numbering.model
-        self._next_resolution_check = 1.2 * surface_energy
-        if not any("refine the mesh there" in warning for warning in self.warnings) and (
-            message := resolution_warning(
-                model.mesh, damage, model.length, 0.5 if model.crack.cohesive else 0.9
-            )
-        ):
-            self._warn(message)
+        self._next_crack_check = 1.2 * surface_energy
+        for check in list(self._crack_checks):
+            if message := check(self._numbering.model, damage, fields):
+                self._crack_checks.remove(check)
+                self._warn(message)
 
     def _warn(self, message: str) -> None:
         _log.warning("%s", message)
@@ -234,7 +245,7 @@ class Simulation:
 
     def _restore(self, checkpoint: Checkpoint) -> None:
         model = self._model
-        state = State.restore(checkpoint, float(model.times[checkpoint.step - 1]))
+        state = State.restore(checkpoint, float(model.times[: checkpoint.step][-1]))
         if checkpoint.step and not state.at("point"):
             refuse_lost_memory(model)
         self._numbering, self._state = Numbering(model, stored_node_order(checkpoint)), state
@@ -244,7 +255,7 @@ class Simulation:
             self._end_at_limit(state.now)
 
 
-def _cell_fields(engine: Engine, found: Equilibrium) -> Callable[[], dict[str, Floats]]:
+def _cell_fields(engine: Engine, found: Equilibrium) -> CellFields:
     """`found` must be the engine's last solve."""
     tensors, energy = engine.fields(), found.response.driving_energy
     return lambda: tensors() | {"driving_energy": energy}
