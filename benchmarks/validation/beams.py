@@ -13,6 +13,7 @@ GREGOIRE = {
     "mesh.parameters": {"length": 175, "span": 125, "depth": 50, "notch": 25, "kerf": 2},
     "material": {"E": 37e3, "nu": 0.2, "tensile_strength": 3.9, "Gc": 0.143},
     "model.thickness": 50,
+    "gauge": {"name": "cmod", "between": [[-10, 0], [10, 0]]},
     "loading.steps": [{"to": 0.06, "by": 0.002}, {"to": 0.3, "by": 0.01}],
 }
 
@@ -33,14 +34,6 @@ def gregoire_band():
     return places, *(np.interp(places, opening, edge) for edge in edges)
 
 
-def mouth_opening(simulation, states):
-    """Between the points of the underside that lie 10 to either side of the notch."""
-    x, y = simulation.mesh.points.T
-    underside = np.flatnonzero(y == 0)[np.argsort(x[y == 0])]
-    moves = (np.interp([-10, 10], x[underside], s.displacement[underside, 0]) for s in states)
-    return np.array([right - left for left, right in moves])
-
-
 def compare(axes, name, band, own, length):
     places, lower, upper = band
     axes.fill_between(places, lower, upper, color="0.85", label="measured")
@@ -53,8 +46,8 @@ def compare(axes, name, band, own, length):
     print(f"{name}: measured peak {lower.max():.0f} to {upper.max():.0f}")
     for softening, ell in runs:
         choices = {"model.softening": softening, "model.length": ell, "mesh.parameters.h": ell / 4}
-        simulation, states = solve(CASE, own | choices)
-        place = mouth_opening(simulation, states) if own else column_of(states, "load")
+        _, states = solve(CASE, own | choices)
+        place = [state.gauges["gauge_cmod"] if own else state.load for state in states]
         place, force = np.append(0, place), np.append(0, column_of(states, "force"))
         ours = np.interp(places, place, force, right=np.nan)
         inside = (ours >= lower) & (ours <= upper)
@@ -68,7 +61,7 @@ def compare(axes, name, band, own, length):
     if not own:
         _, states = solve(CASE, {"model.length": 2 * length, "mesh.parameters.h": length / 2})
         print(f"  hyperbolic, length {2 * length}: peak {column_of(states, 'force').max():.0f}")
-        simulation, states = solve(CASE, {"material.body_force": [0, -WEIGHT]})
+        _, states = solve(CASE, {"material.body_force": [0, -WEIGHT]})
         ours = np.interp(places, column_of(states, "load"), column_of(states, "force"))
         inside = (ours >= lower) & (ours <= upper)
         print(

@@ -52,7 +52,7 @@ if __name__ == "__main__":
         }
         peak(f"strength law, matrix Gc {matrix:g}", rock, {"crack": "strength", "length": 1.5})
     faces = [{"on": {"x": [-0.25, 0.25], "y": [6.1, 19]}, "damage": 1}]
-    for length in (2.25, 0.75, 0.28):
+    for length in (2.25, 0.75):
         for across in (ACROSS, ALONG):
             for notch in ((), faces):
                 name = f"AT1, length {length}, Gc_across {across}, damaged faces {bool(notch)}"

@@ -16,7 +16,7 @@ from pyorch._case.gauges import build_gauge
 from pyorch._case.length import choose_length, unused_keys
 from pyorch._case.model import Model, SolverSettings
 from pyorch._case.regions import assign_cells, build_region
-from pyorch._case.resistance import Resistances
+from pyorch._case.resistance import Resistances, check_some_strength
 from pyorch._case.schema import Case, material_key
 from pyorch._case.select import MeshLookup
 from pyorch._case.supports import check_supports
@@ -69,7 +69,7 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
                 structure[cells] = tensor
     law, sizes = case.model.law(), shortest_edges(mesh)
     if law.cohesive and len(resistances) == len(regions):
-        _check_some_strength(resistances)
+        check_some_strength(resistances)
     length = choose_length(case.model, resistances, float(np.median(sizes)))
     corrected = law.cohesive if case.model.mesh_correction is None else case.model.mesh_correction
 
@@ -141,14 +141,6 @@ def _hypothesis(case: Case, lookup: MeshLookup) -> Hypothesis:
     if case.model.thickness is not None and not name.startswith("plane"):
         raise InputError(f"{name!r} gives the forces on the whole body: remove model.thickness")
     return HYPOTHESES[name]
-
-
-def _check_some_strength(resistances: list[Resistances]) -> None:
-    if not any(each.strengths()[0] for each in resistances):
-        raise InputError(
-            'crack = "strength" needs a strength: give material.tensile_strength, a cohesion, or '
-            "those of [material.bedding]"
-        )
 
 
 def _doubts_about_units(

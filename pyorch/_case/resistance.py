@@ -196,6 +196,14 @@ class Resistances:
         return values
 
 
+def check_some_strength(materials: list[Resistances]) -> None:
+    if not any(each.strengths()[0] for each in materials):
+        raise InputError(
+            'crack = "strength" needs a strength: give material.tensile_strength, a cohesion, or '
+            "those of [material.bedding]"
+        )
+
+
 def _refuse(wrong: Mask, message: str, *values: Floats) -> None:
     """Raise the message with the values of the first cell that is `wrong`."""
     if wrong.any():

@@ -87,6 +87,8 @@ class StabilityCheck:
             unstable, state = state, self._solver.converge(state.at, guess, state.scales)
             state = replace(state, corrected=True)
             if np.abs(state.damage - unstable.damage).max() < _PROBE:
+                # It fell straight back, so to look again before much has changed is no use.
+                self._checked, self._threshold = state.damage, _RECHECK[1]
                 break
         return state
 

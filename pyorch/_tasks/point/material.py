@@ -7,11 +7,11 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._behaviour import Behaviour, library_path, load_behaviour
 from pyorch._behaviour.interface import Hypothesis
-from pyorch._case.build import HYPOTHESES, _check_some_strength
+from pyorch._case.build import HYPOTHESES
 from pyorch._case.length import choose_length, unused_keys
 from pyorch._case.material import no_fields
 from pyorch._case.regions import bundled_behaviour
-from pyorch._case.resistance import Resistances
+from pyorch._case.resistance import Resistances, check_some_strength
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
 from pyorch._tasks.point.damage import LocalDamage
@@ -32,7 +32,7 @@ class ResolvedMaterial:
         with blame("material"):
             self.resistances = Resistances(material, no_fields, self.hypothesis == "PlaneStress")
             if model.law().cohesive:
-                _check_some_strength([self.resistances])
+                check_some_strength([self.resistances])
         if self._has_toughness and model.length is not None:
             choose_length(model, [self.resistances])
         self.warnings = list(unused_keys(model, self.resistances))
