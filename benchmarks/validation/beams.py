@@ -70,7 +70,8 @@ def compare(axes, name, band, own, length):
     print(f"  measured work {np.trapezoid(lower, places):.0f} to {np.trapezoid(upper, places):.0f}")
     axes.set(title=name, ylabel="force (N)", xlim=(0, places[-1]), ylim=(0, None))
     axes.set_xlabel("mouth opening (mm)" if own else "deflection (mm)")
-    axes.legend(frameon=False)
+    axes.set_ylim(top=1.3 * axes.get_ylim()[1])
+    axes.legend(frameon=False, ncols=2, fontsize=9)
 
 
 if __name__ == "__main__":

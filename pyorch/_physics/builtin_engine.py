@@ -58,8 +58,7 @@ class BuiltinEngine:
         displacement = guess.copy()
         displacement[model.fixed_dofs] = self._imposed
         self._evaluate(displacement, tangent=not predicted)
-        self._estimate_rounding(displacement)
-        unbalanced = self._unbalanced()
+        unbalanced = self._unbalanced(displacement, accuracy.tolerance)
         target = max(accuracy.tolerance, accuracy.reduction * unbalanced)
         for steps in range(_MAX_NEWTON_STEPS):
             if unbalanced <= target or steps == accuracy.enough_steps:
@@ -68,8 +67,7 @@ class BuiltinEngine:
             left = max(target / 2, unbalanced / 300, self._rounding / 2)
             step = self._linear.solve(self._matrix, self._residual, left, self._weights)
             displacement = self._search_line(displacement, step)
-            self._estimate_rounding(displacement)
-            unbalanced = self._unbalanced()
+            unbalanced = self._unbalanced(displacement, target)
         raise ConvergenceError(
             f"the forces are out of balance by {unbalanced:.3g} after {_MAX_NEWTON_STEPS} Newton "
             f"steps, where {target:.3g} is allowed"
@@ -114,17 +112,16 @@ class BuiltinEngine:
         self._residual = self._external - self._internal
         self._residual[self._model.fixed_dofs] = 0
 
-    def _unbalanced(self) -> float:
+    def _unbalanced(self, displacement: Floats, allowed: float) -> float:
         """The residual's norm, or zero where it is lost in the rounding of the forces."""
         norm = float(np.linalg.norm(self._weights * self._residual))
         if not np.isfinite(norm):
             raise ConvergenceError("the internal forces are not finite")
+        if norm <= allowed or not len(self._stiffness):
+            return norm
+        forces = np.linalg.norm(self._weights * self._stiffness * displacement)
+        self._rounding = float(4 * np.finfo(float).eps * forces)
         return norm if norm > self._rounding else 0.0
-
-    def _estimate_rounding(self, displacement: Floats) -> None:
-        if len(self._stiffness):
-            forces = np.linalg.norm(self._weights * self._stiffness * displacement)
-            self._rounding = float(4 * np.finfo(float).eps * forces)
 
     def _assemble(self) -> None:
         for part in self._parts:

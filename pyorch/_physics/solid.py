@@ -18,7 +18,7 @@ from pyorch._physics.engine import CellFields
 
 _TANGENT_SLACK = 0.02
 _FADING = 0.75
-_LEAST_STIFFNESS = 1e-7  # of the strength law's tangent, as a share of the intact one
+_LEAST_STIFFNESS = 1e-5  # of the strength law's tangent, as a share of the intact one
 _RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain"}
 
 

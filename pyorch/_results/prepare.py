@@ -69,6 +69,11 @@ def resume_point(
         raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost rows")
     if checkpoint is not None and (lost := set(model.extra_columns) - stored.history.keys()):
         raise InputError(f"cannot resume {directory}: its {layout.HISTORY} has lost {min(lost)}")
+    if checkpoint is not None and checkpoint.step and "time" not in checkpoint.arrays:
+        # It is from before steps had durations, and its states lie on one stretch of the load.
+        loads = checkpoint.arrays["load"]
+        now = stored.history["time"][checkpoint.step - 1]
+        checkpoint.arrays["time"] = now - np.abs(loads - loads[0])
     return checkpoint
 
 

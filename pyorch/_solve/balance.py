@@ -25,6 +25,13 @@ class Scales(NamedTuple):
     meeting_forces: Floats
     """(nodes,), with a floor where a node carries next to nothing."""
 
+    def with_totals(self, response: Response) -> "Scales":
+        """With the body's force and energy raised to a response, which costs little."""
+        force = float(np.linalg.norm(response.internal_force))
+        return self._replace(
+            force=max(self.force, force), energy=max(self.energy, response.elastic_energy)
+        )
+
     def weights(self, dimension: int) -> Floats | float:
         """(dofs,): lifts the forces of a soft or small part to the level of the body's."""
         if not self.meeting_forces.all():
@@ -67,8 +74,5 @@ class ScaleKeeper:
         # Without a floor, a corner that carries nothing would have to be balanced to nothing.
         motion = np.abs(response.displacement).reshape(-1, len(self._ones)) @ self._ones
         floor = self._idle_force * (motion + _IDLE_MOTION * motion.max())
-        return Scales(
-            max(scales.force, float(np.linalg.norm(response.internal_force))),
-            max(scales.energy, response.elastic_energy),
-            np.maximum(np.maximum(scales.meeting_forces, response.meeting_forces), floor),
-        )
+        meeting = np.maximum(np.maximum(scales.meeting_forces, response.meeting_forces), floor)
+        return scales.with_totals(response)._replace(meeting_forces=meeting)

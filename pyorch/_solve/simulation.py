@@ -246,11 +246,15 @@ class Simulation:
 
     def _restore(self, checkpoint: Checkpoint) -> None:
         model = self._model
-        state = State.restore(checkpoint, float(model.times[: checkpoint.step][-1]))
-        if checkpoint.step and not state.at("point"):
+        state = State.restore(checkpoint)
+        if not state.at("point"):
             refuse_lost_memory(model)
         self._numbering, self._state = Numbering(model, stored_node_order(checkpoint)), state
-        saved = {k[6:]: v for k, v in state.at("cell").items() if k.startswith("saved_")}
+        saved = {
+            k.removeprefix("saved_"): v
+            for k, v in state.at("cell").items()
+            if k.startswith("saved_")
+        }
         self._last_fields = saved.copy if saved else None
         if state.number("at_limit"):
             self._end_at_limit(state.now)

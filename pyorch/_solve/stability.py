@@ -35,7 +35,7 @@ _RECHECK = (0.002, 0.05)  # the change of damage since the last look, at ρ = 1 
 _COMPACT = 8.0  # the width in ℓ of what one crack tip damages
 _OPEN = 0.5  # the damage of a cohesive crack that has lost three quarters of its strength
 _ALLOWANCE = 3e5  # products times nodes that any run may spend
-_SHARE = 0.02  # of the iterations, on top of that
+_SHARE = 0.005  # of the iterations, on top of that
 
 
 class _Mode(NamedTuple):

@@ -80,6 +80,7 @@ class StaggeredSolver:
         forced = bool(external.any())
         scales, force_limit, first_motion = committed, np.inf, np.inf
         weights = scales.weights(model.mesh.dimension)
+        weighed_force = scales.force if np.ndim(weights) else 0.0
         bands, fresh = self._bands, 1
         for iteration in range(1, settings.max_iterations + 1):
             self.iterations += 1
@@ -104,11 +105,11 @@ class StaggeredSolver:
                 raise CollapseError
             if iteration == 1:
                 first_motion = np.abs(response.displacement).max()
-            before, scales = scales, self._keeper.raised(committed, response)
+            scales = committed.with_totals(response)
             # The weights hold the body's force, so they are no guide once that has leapt.
-            stale = scales.force > _STALE_WEIGHT * before.force or not before.meeting_forces.any()
-            if stale and scales.force:
-                weights = scales.weights(model.mesh.dimension)
+            if scales.force > _STALE_WEIGHT * weighed_force:
+                weights = self._keeper.raised(committed, response).weights(model.mesh.dimension)
+                weighed_force = scales.force
             drive = problem.drive(response.driving_energy)
             gradient = problem.gradient(damage)
             residual = problem.residual(damage, gradient)
@@ -123,6 +124,7 @@ class StaggeredSolver:
                 if forced and hangs_on_residual_stiffness(model, problem, response, external):
                     raise CollapseError
                 corrected = iteration > 1 or self._moved(guess, response)
+                scales = self._keeper.raised(committed, response)
                 return Equilibrium(at, damage, response, scales, corrected)
 
             if cohesive and iteration - fresh >= _PATIENCE:

@@ -56,10 +56,9 @@ class State:
         return Checkpoint(self.step, stored | {"node_order": node_order.astype(float)})
 
     @classmethod
-    def restore(cls, checkpoint: Checkpoint, time: float) -> "State":
-        """`time` is that of the checkpoint's step, for one that holds no times."""
+    def restore(cls, checkpoint: Checkpoint) -> "State":
         stored, loads = checkpoint.arrays, checkpoint.arrays["load"].tolist()
-        times = stored.get("time", time - np.abs(np.subtract(loads, loads[0]))).tolist()
+        times = stored["time"].tolist()
         now, *samples = map(Sample, times, loads, stored["displacement"], stored["damage"])
         arrays = {name: Array(place, stored[name]) for name, place in _UNTAGGED.items()}
         for key, values in stored.items():
