@@ -11,7 +11,7 @@ import numpy as np
 from kernel import nanoseconds
 
 from pyorch import Stiffness
-from pyorch._behaviour import library_path, load_behaviour
+from pyorch._behaviour import library_path, load_behaviour, material_points
 
 SHALE = Stiffness.transversely_isotropic(E1=30e9, E2=12e9, nu12=0.3, nu13=0.2, G12=6e9)
 STRENGTHS = {
@@ -42,7 +42,9 @@ COLUMNS = {
 
 
 def integrated(options, name, hypothesis, properties, strain, damage):
-    points = load_behaviour(options.library, name, hypothesis, "embedded").points(len(strain))
+    points = material_points(
+        load_behaviour(options.library, name, hypothesis, "embedded"), len(strain)
+    )
     elastic = SHALE.behaviour_properties()[1]
     points.set_properties(elastic | properties | {"Damage": damage, "ResidualStiffness": 1e-8})
     points.strain[:] = strain

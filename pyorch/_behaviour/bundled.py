@@ -22,6 +22,11 @@ def library_path() -> Path:
     return Path(loop.origin).with_name("libOrthogonalSplits.so")
 
 
+def is_ours(behaviour: str) -> bool:
+    splits = (behaviour_name(split, full) for split in _SPLITS for full in (False, True))
+    return behaviour in (*splits, *STRENGTH_BEHAVIOURS)
+
+
 def behaviour_name(split: str, anisotropic: bool) -> str:
     """The behaviour that takes the 21 Voigt constants if `anisotropic`, or else the nine."""
     symmetry = "Anisotropic" if anisotropic else "Orthotropic"

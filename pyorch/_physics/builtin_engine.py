@@ -13,7 +13,7 @@ from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver, Preconditioner
 from pyorch._linalg.line_search import LineSearch
 from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
-from pyorch._physics.solid import SolidPart, solid_parts
+from pyorch._physics.solid import SolidPart, intact_stiffness, solid_parts
 
 _MAX_NEWTON_STEPS = 200
 _MAX_SEARCHES = 20
@@ -41,7 +41,8 @@ class BuiltinEngine:
         self._at: Instant | None = None
         self._weights: Floats | float = 1.0
         self._external = self._imposed = self._internal = self._residual = np.empty(0)
-        self._stiffness = self._sizes = np.empty(0)
+        self._sizes = np.empty(0)
+        self._stiffness = np.repeat(intact_stiffness(model), mesh.dimension)
         self._stored = self._rounding = 0.0
 
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
@@ -117,7 +118,7 @@ class BuiltinEngine:
         norm = float(np.linalg.norm(self._weights * self._residual))
         if not np.isfinite(norm):
             raise ConvergenceError("the internal forces are not finite")
-        if norm <= allowed or not len(self._stiffness):
+        if norm <= allowed:
             return norm
         forces = np.linalg.norm(self._weights * self._stiffness * displacement)
         self._rounding = float(4 * np.finfo(float).eps * forces)
@@ -126,8 +127,6 @@ class BuiltinEngine:
     def _assemble(self) -> None:
         for part in self._parts:
             part.update_stiffness(self._matrix)
-        if not len(self._stiffness):
-            self._stiffness = self._matrix[self._graph.diagonal].diagonal(0, 1, 2).ravel()
 
     def _search_line(self, start: Floats, step: Floats) -> Floats:
         """A point along `step` that lowers the energy, which is convex; the last one evaluated."""

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyorch._arrays import Floats, Indices, Mask
+from pyorch._behaviour.bundled import is_ours
 from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError
 from pyorch._physics.damage import DamageProblem
@@ -52,9 +53,9 @@ class StabilityCheck:
     ) -> None:
         self._model, self._solver, self._problem = model, solver, problem
         self._noise = np.random.default_rng(0).normal(size=len(mesh_nodes))[mesh_nodes]
-        # Nothing is known of where a law with a memory starts to soften.
-        remembers = any(region.has_memory for region in model.regions)
-        self._softens_from = min(problem.law.softens_from, 0.01 if remembers else 1)
+        # Nothing is known of where a user's law starts to soften.
+        foreign = not all(is_ours(region.behaviour) for region in model.regions)
+        self._softens_from = min(problem.law.softens_from, 0.01 if foreign else 1)
         self._checked = np.zeros(len(mesh_nodes))
         self._threshold, self._credit = 0.0, _ALLOWANCE / len(mesh_nodes)
 

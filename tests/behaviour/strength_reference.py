@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 from split_reference import IDENTITY
 
-from pyorch._behaviour import library_path, load_behaviour
+from pyorch._behaviour import library_path, load_behaviour, material_points
 from pyorch._elasticity import from_kelvin, to_kelvin
 
 HYPOTHESES = ["Tridimensional", "PlaneStrain", "PlaneStress", "Axisymmetrical"]
@@ -50,7 +50,9 @@ def make_points(
         constants = {f"C{i + 1}{j + 1}": voigt[i, j] for i in range(6) for j in range(i, 6)}
         constants |= zip(NORMAL, np.transpose([0, 1, 0] if normal is None else normal), strict=True)
     name = "AnisotropicStrength" if "C11" in constants else "OrthotropicStrength"
-    points = load_behaviour(library or library_path(), name, hypothesis, driver).points(len(strain))
+    points = material_points(
+        load_behaviour(library or library_path(), name, hypothesis, driver), len(strain)
+    )
     points.set_properties(constants | ROCK | changes)
     points.strain[:] = strain
     return points

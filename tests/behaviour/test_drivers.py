@@ -8,7 +8,7 @@ from split_reference import ORTHOTROPIC, assert_close, integrated, make_points, 
 from tfel_support import run_tool
 from threadpoolctl import threadpool_limits
 
-from pyorch._behaviour import library_path, load_behaviour
+from pyorch._behaviour import library_path, load_behaviour, material_points
 from pyorch._elasticity import Stiffness
 from pyorch._errors import InputError, RunError
 
@@ -61,7 +61,7 @@ def test_mgis_is_asked_for_but_absent(monkeypatch):
 
 
 def test_properties_are_checked_by_name_and_shape(driver):
-    points = load(library_path(), driver=driver).points(3)
+    points = material_points(load(library_path(), driver=driver), 3)
     with pytest.raises(InputError, match="Did you mean 'Damage'"):
         points.set_properties({"Damages": 0})
     with pytest.raises(InputError, match=r"Damage has shape \(2,\)"):

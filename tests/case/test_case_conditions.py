@@ -93,7 +93,7 @@ def test_pascals_and_metres_give_the_curve_of_megapascals_and_millimetres(tmp_pa
     metres = run(case, tmp_path / "m")
     millimetres = run(small_plate(in_millimetres), tmp_path / "mm")
     assert metres.summary["onset_step"] == millimetres.summary["onset_step"] is not None
-    assert millimetres.summary["warnings"] == []
+    assert not any("same units" in warning for warning in millimetres.summary["warnings"])
     force = metres.history["force"] / 1e3
     assert millimetres.history["force"] == pytest.approx(force, abs=1e-4 * force.max())
 

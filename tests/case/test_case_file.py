@@ -94,7 +94,7 @@ def test_a_case_written_on_windows(tmp_path, encoding):
 
     case = load_case(folder / "essai.toml")
     model = build_model(case)
-    assert (case.name, model.crack, model.mesh.node_count) == ("essai", "AT1", 45)
+    assert (case.name, case.model.crack, model.mesh.node_count) == ("essai", "AT1", 45)
     assert model.regions[0].behaviour == "OrthotropicVolDev"
     assert model.regions[0].properties["YoungModulus1"] == 1000
     assert model.fixed_displacement.at(3).sum() == 15

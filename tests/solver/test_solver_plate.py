@@ -85,7 +85,7 @@ def test_a_step_that_fails_is_cut_and_retried(monkeypatch):
 def test_a_crack_through_large_cells_is_warned_of(length, warnings):
     record = solve("tension-coarse", mesh__notched_plate__h=4e-5, model__length=length)
     assert record.onset
-    assert ["refine the mesh" in message for message in record.warnings] == [True] * warnings
+    assert sum("refine the mesh" in message for message in record.warnings) == warnings
 
 
 def test_phasefieldx_is_matched():

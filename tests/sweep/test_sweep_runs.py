@@ -40,7 +40,7 @@ def test_a_bad_case_costs_only_its_row(cli, tmp_path):
     rows = list(csv.DictReader((tmp_path / "out" / "sweep.csv").read_text().splitlines()))
     assert [row["status"] for row in rows] == ["completed", "failed", "failed"]
     assert_allclose(float(rows[0]["peak_force"]), peak_force(20), rtol=1e-4)
-    assert "Gc must be positive" in rows[1]["message"]
+    assert "Gc: must be positive" in rows[1]["message"]
     assert "nowhere" in rows[2]["message"]
     assert pyorch.open_results(tmp_path / "out" / rows[0]["directory"]).summary["steps"] == 20
     assert (tmp_path / "out" / "report.html").is_file()

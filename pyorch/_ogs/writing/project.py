@@ -17,8 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour import behaviour_name
-from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS
+from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS, is_ours
 from pyorch._behaviour.points import ROOM_TEMPERATURE
 from pyorch._case.model import Model, Region
 from pyorch._errors import InputError
@@ -63,9 +62,7 @@ def check_supported(model: Model) -> None:
 
 def foreign_behaviours(model: Model) -> list[str]:
     """Those that are not ours, of whose memory nothing is known."""
-    splits = ("no-tension", "vol-dev", "none")
-    ours = {behaviour_name(split, full) for split in splits for full in (False, True)}
-    return sorted({region.behaviour for region in model.regions} - ours - {*STRENGTH_BEHAVIOURS})
+    return sorted({each.behaviour for each in model.regions if not is_ours(each.behaviour)})
 
 
 def strength_behaviours(model: Model) -> list[str]:
