@@ -1,5 +1,6 @@
 """A case as its file gives it: checked in itself, but not yet against its mesh."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
@@ -84,7 +85,7 @@ class InitialCrack(Table):
 
 
 class GaugeTable(Table):
-    name: Annotated[str, Field(pattern=r"^[\w.-]+$")]
+    name: str
     between: Annotated[list[list[Number]], Field(min_length=2, max_length=2)] | None = None
     at: list[Number] | None = None
     quantity: str | None = None
@@ -95,6 +96,8 @@ class GaugeTable(Table):
             self.quantity is None
         ):
             raise ValueError("give either between, with two points; or at, with a quantity")
+        if not re.fullmatch(r"[\w.-]+", self.name):
+            raise ValueError(f"{self.name!r} names a column: use only letters, digits, _, . and -")
         return self
 
 

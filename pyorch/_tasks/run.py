@@ -9,6 +9,8 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from pyorch._case import Case
 from pyorch._case.load import CaseSource
 from pyorch._errors import InputError, RunError
@@ -49,7 +51,8 @@ def run(
             steps = simulation._model.planned_steps
             display = show_progress(recorder.steps, steps) if progress else nullcontext(None)
             try:
-                with display as on_row:
+                # Between steps too, BLAS's threads would wake and spin against the solver's.
+                with display as on_row, threadpool_limits(1, "blas"):
                     _record(simulation, recorder, on_row)
             except RunError:
                 with suppress(InputError, OSError):  # there may be nothing to draw
