@@ -125,7 +125,9 @@ def test_the_example_cracks_its_plate_as_the_bundled_law_does(example, driver, t
 def test_mfront_and_mgis_give_the_same_load_curve(mfront_library, tmp_path):
     require_mgis()
     route = {"model.library": str(mfront_library), "solver.driver": "mgis"}
-    theirs = pyorch.run("tension-coarse", tmp_path / "theirs", overrides=route).history
-    ours = pyorch.run("tension-coarse", tmp_path / "ours").history
+    # The builds round differently, so they agree no better than each is solved.
+    exact = {"solver.tolerance": 1e-7}
+    theirs = pyorch.run("tension-coarse", tmp_path / "theirs", overrides=route | exact).history
+    ours = pyorch.run("tension-coarse", tmp_path / "ours", overrides=exact).history
     assert ours["force"][-1] < ours["force"].max() / 10
     assert_close(theirs["force"], ours["force"], ours["force"].max(), 1e-6)
