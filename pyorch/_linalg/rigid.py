@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._ranks import Ranks
 
 
 def rigid_modes(points: Floats) -> Floats:
@@ -13,3 +14,9 @@ def rigid_modes(points: Floats) -> Floats:
     else:
         rotations = np.cross(np.eye(3), points[:, None]).swapaxes(1, 2)
     return np.concatenate([np.tile(np.eye(dimension), (count, 1, 1)), rotations], axis=-1)
+
+
+def orthonormal(ranks: Ranks, modes: Floats) -> Floats:
+    """(dofs, m): a basis of what these independent modes span, over all ranks."""
+    own = ranks.owned(modes)
+    return np.asarray(modes @ np.linalg.inv(np.linalg.cholesky(ranks.sum(own.T @ own))).T)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
+from pyorch._ranks import ALONE, Ranks
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,11 @@ class Mesh:
     """(cells,): the same for the cells, or for the cells that they were cut from."""
     notices: tuple[str, ...] = ()
     """What was passed over, changed or doubted in making the mesh. A run warns of each."""
+    ranks: Ranks = field(default=ALONE, repr=False)
+    """The processes that have the rest of the mesh, if this is a piece of one.
+
+    :meta private:
+    """
 
     @staticmethod
     def from_arrays(

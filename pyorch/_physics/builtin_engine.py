@@ -12,23 +12,31 @@ from pyorch._linalg.cholesky import Cholesky
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver, Preconditioner
 from pyorch._linalg.line_search import LineSearch
+from pyorch._linalg.solver import LinearSolver
 from pyorch._physics.contact import Contact
 from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
 from pyorch._physics.fluid import Fluid, InjectedFluid
 from pyorch._physics.solid import intact_stiffness, solid_parts
 from pyorch._physics.temperature import TemperatureField, check_series
 from pyorch._physics.term import Memory, Term
+from pyorch._ranks import Ranks
 
 _MAX_NEWTON_STEPS = 200
 _MAX_PRESSURES = 60
 _IDLE = 1e-7  # of the forces that the displacement would make in single cells
 _MAX_SEARCHES = 20
 _MULTIGRID_FROM = 300_000  # 3D unknowns; see docs/performance.md
+_PETSC_MULTIGRID_FROM = 100_000
 
 
-def check_runnable(model: Model) -> None:
-    """Raise InputError if this engine cannot run the model here."""
-    if model.solver.linear == "multigrid" and find_spec("pyamg") is None:
+def check_runnable(model: Model, ranks: Ranks) -> None:
+    """Raise InputError if this engine cannot run the whole model on these ranks."""
+    if ranks.distributed:
+        from pyorch._linalg.petsc.linear import can_factorise
+
+        if model.solver.linear == "cholesky" and not can_factorise():
+            raise InputError('solver.linear = "cholesky" needs a PETSc that was built with MUMPS')
+    elif model.solver.linear == "multigrid" and find_spec("pyamg") is None:
         raise InputError('solver.linear = "multigrid" needs PyAMG: pip install pyamg')
     check_series(model)
 
@@ -38,12 +46,15 @@ class BuiltinEngine:
 
     def __init__(self, model: Model, graph: NodeGraph) -> None:
         mesh = model.mesh
-        self._model = model
+        self._model, self._ranks = model, mesh.ranks
         self._graph = graph
-        self._parts = list(solid_parts(model, graph))
+        with mesh.ranks.together():
+            self._parts = list(solid_parts(model, graph))
+        self._cohesive = mesh.ranks.any(any(part.cohesive for part in self._parts))
+        self._node_count = mesh.ranks.sum(float(len(mesh.ranks.owned(mesh.points))))
         free = np.ones(mesh.points.shape, dtype=bool)
         free.flat[model.fixed_dofs] = False
-        self._linear = LaggedSolver(graph, free, _preconditioner(model, graph, free))
+        self._linear = _linear_solver(model, graph, free)
         self._matrix = np.zeros((graph.entry_count, mesh.dimension, mesh.dimension))
         self._at: Instant | None = None
         self._weights: Floats | float = 1.0
@@ -53,6 +64,7 @@ class BuiltinEngine:
         self._contact = Contact(model, graph, stiffness) if model.tools else None
         if self._contact:
             np.add.at(stiffness, self._contact.nodes, self._contact.penalties)
+            mesh.ranks.copy_shared(stiffness)
         self._term_force: Floats | None = None
         self._stiffness = np.repeat(stiffness, mesh.dimension)
         injected = model.fluid and model.fluid.injected
@@ -81,7 +93,7 @@ class BuiltinEngine:
             part.points.time_step = at.time_step
             part.set_damage(damage[part.cells])
         self._weights = accuracy.weights
-        displacement = guess.copy()
+        displacement = self._ranks.copy_shared(guess.copy())
         displacement[model.fixed_dofs] = self._imposed
         if self._fluid:
             self._fluid.set_damage(damage)
@@ -140,7 +152,10 @@ class BuiltinEngine:
     def fields(self) -> CellFields:
         count = self._model.mesh.cell_count
         captured = [(part.cells, part.fields()) for part in self._parts]
-        others = {}
+        others: dict[str, Floats] = {}
+        # Every rank must have the same fields.
+        if self._cohesive and not any(part.cohesive for part in self._parts):
+            others |= {"mechanism": np.zeros(count), "crack_strain": np.zeros((count, 6))}
         if self._temperature:
             others["temperature"] = self._temperature.in_cells(0.0)
         if self._fluid:
@@ -184,50 +199,58 @@ class BuiltinEngine:
 
     def _evaluate(self, displacement: Floats, tangent: bool) -> None:
         self._internal, self._sizes = np.zeros(len(displacement)), np.zeros(self._graph.node_count)
-        self._stored = sum(
-            part.integrate(displacement, self._internal, self._sizes, tangent)
-            for part in self._parts
-        )
-        self._residual = self._external - self._internal
+        ranks = self._ranks
+        with ranks.together():
+            stored = sum(
+                part.integrate(displacement, self._internal, self._sizes, tangent)
+                for part in self._parts
+            )
+        self._stored = ranks.sum(stored)
+        ranks.add_shared(self._sizes)
+        self._residual = self._external - ranks.add_shared(self._internal)
         if self._terms:
             force = self._term_force = np.zeros(len(displacement))
-            self._term_energy = sum(term.add_forces(displacement, force) for term in self._terms)
-            self._residual += force
+            energy = sum(term.add_forces(displacement, force) for term in self._terms)
+            self._term_energy = ranks.sum(energy)
+            self._residual += ranks.add_shared(force)
         self._residual[self._model.fixed_dofs] = 0
 
     def _unbalanced(self, displacement: Floats, allowed: float) -> float:
         """The residual's norm, or zero where it is lost in the rounding of the forces."""
-        norm = float(np.linalg.norm(self._weights * self._residual))
+        norm = self._ranks.norm(self._weights * self._residual)
         if not np.isfinite(norm):
             raise ConvergenceError("the internal forces are not finite")
         if norm <= allowed:
             return norm
-        forces = np.linalg.norm(self._weights * self._stiffness * displacement)
+        forces = self._ranks.norm(self._weights * self._stiffness * displacement)
         if self._model.inner_loads:
-            forces += np.linalg.norm(self._weights * self._sizes.repeat(self._model.mesh.dimension))
+            sizes = self._sizes.repeat(self._model.mesh.dimension)
+            forces += self._ranks.norm(self._weights * sizes)
         self._rounding = float(4 * np.finfo(float).eps * forces)
         return norm if norm > self._rounding else 0.0
 
     def _newton_step(self, tolerance: float) -> Floats:
-        for part in self._parts:
-            part.update_stiffness(self._matrix)
+        with self._ranks.together():
+            for part in self._parts:
+                part.update_stiffness(self._matrix)
         for term in self._terms:
             term.update_stiffness(self._matrix)
         step = self._linear.solve(self._matrix, self._residual, tolerance, self._weights)
         if self._contact:
             floating = self._contact.floating()
-            step -= floating @ (floating.T @ step)
+            step -= floating @ self._ranks.dots(floating.T, step)
         return step
 
     def _search_line(self, start: Floats, step: Floats) -> Floats:
         """A point along `step` that lowers the energy, which is convex; the last one evaluated."""
-        stored, slope = self._stored + self._term_energy, -float(self._residual @ step)
-        work = float(self._external @ step)
+        dot = self._ranks.dot
+        stored, slope = self._stored + self._term_energy, -dot(self._residual, step)
+        work = dot(self._external, step)
         line, length = LineSearch(slope), 1.0
         for search in range(_MAX_SEARCHES):
             point = start + length * step
             self._evaluate(point, tangent=False)
-            slope_here = -float(self._residual @ step)
+            slope_here = -dot(self._residual, step)
             change = self._stored + self._term_energy - stored - length * work
             fallen = change <= 0.1 * length * slope
             # Close to balance the energy's fall is lost in rounding, but its slope is not.
@@ -245,10 +268,10 @@ class BuiltinEngine:
         """
         if not (self._model.inner_loads or self._contact):
             return 0.0
-        size = _IDLE * np.linalg.norm(self._stiffness * displacement)
+        size = _IDLE * self._ranks.norm(self._stiffness * displacement)
         if self._model.initial_stress is not None or self._temperature:
-            size = max(size, np.linalg.norm(self._sizes))
-        return float(size / len(self._sizes) ** (0.5 / self._model.mesh.dimension))
+            size = max(size, self._ranks.norm(self._sizes))
+        return float(size / self._node_count ** (0.5 / self._model.mesh.dimension))
 
     def _response(self, displacement: Floats, unbalanced: float) -> Response:
         driving_energy = np.empty(self._model.mesh.cell_count)
@@ -260,13 +283,16 @@ class BuiltinEngine:
             for part in filter(lambda part: part.cohesive, self._parts):
                 cohesive[part.cells] = part.mean("CohesiveEnergy")
                 slip[part.cells] = part.mean("BeddingSlip")
-        factor = min(part.points.step_factor for part in self._parts)
+        factor = self._ranks.min(min(part.points.step_factor for part in self._parts))
+        stored = self._stored
+        if self._fluid:
+            stored -= self._ranks.sum(sum(part.pressure_energy() for part in self._parts))
         return Response(
             displacement,
             self._internal,
             self._sizes,
             driving_energy,
-            self._stored - sum(part.pressure_energy() for part in self._parts if self._fluid),
+            stored,
             unbalanced,
             factor,
             cohesive,
@@ -275,7 +301,20 @@ class BuiltinEngine:
             self._term_energy,
             {name: value for term in self._terms for name, value in term.readings().items()},
             self._inner_force(displacement),
+            self._ranks,
         )
+
+
+def _linear_solver(model: Model, graph: NodeGraph, free: Mask) -> LinearSolver:
+    mesh, choice = model.mesh, model.solver.linear
+    if not mesh.ranks.distributed:
+        return LaggedSolver(graph, free, _preconditioner(model, graph, free))
+    from pyorch._linalg.petsc.linear import PetscSolver, can_factorise
+
+    unknowns = mesh.ranks.sum(float(mesh.ranks.owned(free).sum()))
+    small = mesh.dimension == 2 or unknowns < _PETSC_MULTIGRID_FROM
+    factor = choice == "cholesky" or (choice == "auto" and small and can_factorise())
+    return PetscSolver(mesh.ranks, graph, mesh.points, free, "displacement", factor)
 
 
 def _preconditioner(model: Model, graph: NodeGraph, free: Mask) -> Preconditioner:

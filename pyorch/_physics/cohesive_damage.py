@@ -53,6 +53,7 @@ class CohesiveDamage(DamageProblem):
             slots = graph.slots(block.nodes)
             self._blocks.append(_Cells(numbers, block.nodes, slots, shares, rule.shape))
             np.maximum.at(self._node_rate, block.nodes, self._rate[span, None])
+        self.ranks.max_shared(self._node_rate)
         self._concavity = 2 * model.toughness / (model.mesh_factor * np.pi * model.length)
         self._intact_bend = self._softening.derivatives(np.zeros(mesh.cell_count), self._rate)[1]
         self._energy, self._scratch = np.zeros(mesh.cell_count), np.zeros(graph.entry_count)
@@ -94,24 +95,24 @@ class CohesiveDamage(DamageProblem):
         forms.add_mass(bend, self._matrix, stiffness)
         # Where g is steep, the residual estimates the error of g, which is larger than that of d.
         steepness = np.maximum(-self._softening.derivatives(damage, self._node_rate)[0] / 2, 1)
-        np.add(stiffness / steepness, self._resistance, out=self._scale)
-        return gradient
+        self.ranks.add_shared(np.add(stiffness / steepness, self._resistance, out=self._scale))
+        return self.ranks.add_shared(gradient)
 
     def minimiser(self, start: Floats, gradient: Floats, tolerance: float) -> Floats:
         """The last call of `gradient` must have been at `start`."""
         damage, residual = start, self.residual(start, gradient)
-        exact = self._model.solver.method == "plain" or not self._energy.any()
+        exact = self._model.solver.method == "plain" or not self.ranks.any(self._energy.any())
         target = tolerance if exact else max(tolerance, _REDUCTION * residual)
         for _ in range(_NEWTON_STEPS):
             if residual <= target:
                 break
             step = super().minimiser(damage, gradient, target / 2) - damage
-            slope = float(gradient @ step)
+            slope = self.ranks.dot(gradient, step)
             line, length = LineSearch(slope), 1.0
             for _ in range(_SEARCHES):
                 point = np.clip(damage + length * step, self.lower, self.upper)
                 gradient = self.gradient(point)
-                slope_here = float(gradient @ step)
+                slope_here = self.ranks.dot(gradient, step)
                 if slope_here <= -slope / 4 and (length == 1 or slope_here >= slope / 2):
                     break
                 length = line.narrow(length, slope_here)

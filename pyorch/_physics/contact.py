@@ -6,15 +6,15 @@ the surface too.
 """
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.sparse.csgraph import connected_components
 
 from pyorch._arrays import Floats, Mask
 from pyorch._case.model import Model
 from pyorch._errors import CollapseError
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.rigid import rigid_modes
+from pyorch._linalg.rigid import orthonormal, rigid_modes
 from pyorch._physics.engine import Instant
+from pyorch._ranks import Ranks
 
 _PENALTY = 100.0  # times a node's own stiffness: it sinks in by 1% of what its cells give way
 _TOUCHING = 1e-13  # of the body's size
@@ -26,23 +26,30 @@ _UNBALANCED = 1e-9  # of the applied forces
 class Contact:
     """All the tools of a model. Arrays have a row for each pair of a tool and a node.
 
+    A node on a seam is in the tools of only the rank that owns it.
+
     `stiffness` (nodes,) is that of the intact body.
     """
 
     def __init__(self, model: Model, graph: NodeGraph, stiffness: Floats) -> None:
         self._model, tools, size = model, model.tools, model.mesh.dimension
+        self._ranks = ranks = model.mesh.ranks
         self._tool = np.repeat(np.arange(len(tools)), [len(tool.nodes) for tool in tools])
         self.nodes = np.concatenate([tool.nodes for tool in tools])
         self._normals = np.concatenate([tool.normals for tool in tools])
         self._rest_gaps = np.concatenate([tool.gaps for tool in tools])
         # In proportion to the areas, so that an even pressure sinks all nodes in alike.
         self.penalties = _PENALTY * np.concatenate(
-            [tool.areas * np.median(stiffness[tool.nodes] / tool.areas) for tool in tools]
+            [
+                tool.areas * np.median(ranks.joined(stiffness[tool.nodes] / tool.areas))
+                for tool in tools
+            ]
         )
         self._rough = np.array([tool.rough for tool in tools])[self._tool]
         self._diagonal = graph.diagonal[self.nodes]
         self._assembled = np.zeros((len(self.nodes), size, size))
-        self._size = float(np.ptp(model.mesh.points, axis=0).max())
+        self._size = float(ranks.extent(model.mesh.points).max())
+        self._dofs = ranks.sum(float(ranks.owned(model.mesh.points).size))
         self._modes = _free_motions(model, graph)
         self._motion = self._relative = self._forces = np.zeros_like(self._normals)
         self._gaps = self._rest_gaps
@@ -77,7 +84,9 @@ class Contact:
             column: self._model.thickness * float(force)
             for index, tool in enumerate(self._model.tools)
             for column, force in zip(
-                tool.columns, self._forces[self._tool == index].sum(axis=0), strict=True
+                tool.columns,
+                self._ranks.sum(self._forces[self._tool == index].sum(axis=0)),
+                strict=True,
             )
         }
 
@@ -96,7 +105,7 @@ class Contact:
         self._anchors[landed] = self._old_relative[landed] - (share * (gaps > 0))[:, None] * travel
         self._stuck = (self._stuck | landed) & ~lifted
         self._released |= lifted
-        return bool(lifted.any() or landed.any())
+        return self._ranks.any(lifted.any() or landed.any())
 
     def floating(self) -> Floats:
         """(dofs, m): an orthonormal basis of the rigid motions that nothing resists just now."""
@@ -104,21 +113,23 @@ class Contact:
         if not modes.size:
             return modes
         moves = held @ modes.reshape(-1, held.shape[1], modes.shape[1])[self.nodes]
-        return np.asarray(modes @ _null_space(moves.reshape(-1, modes.shape[1]), len(modes)))
+        return modes @ _null_space(self._ranks, moves.reshape(-1, modes.shape[1]), self._dofs)
 
     def settle(self, displacement: Floats, applied: Floats) -> bool:
         """Move a floating body the way `applied` (dofs,) pushes it, until tools hold it."""
+        ranks = self._ranks
         for moves in range(2 * self._modes.shape[1] + 1):
             basis = self.floating()
-            push = basis @ (basis.T @ applied)
-            if np.linalg.norm(push) <= _UNBALANCED * np.linalg.norm(applied):
+            push = basis @ ranks.dots(basis.T, applied)
+            if ranks.norm(push) <= _UNBALANCED * ranks.norm(applied):
                 return moves > 0
-            push /= np.abs(push).max()
+            push /= ranks.largest(push)
             closing = -(push.reshape(-1, self._normals.shape[1])[self.nodes] * self._normals).sum(1)
             near = ~self._touching & (closing * self._size > self._gaps)
-            if not near.any():
+            way = ranks.min((self._gaps[near] / closing[near]).min(initial=np.inf))
+            if way == np.inf:
                 break
-            displacement += (self._gaps[near] / closing[near]).min() * push
+            displacement += way * push
             self._place(displacement)
         raise CollapseError
 
@@ -155,24 +166,37 @@ class Contact:
 
 def _free_motions(model: Model, graph: NodeGraph) -> Floats:
     """(dofs, m): an orthonormal basis of the parts' rigid motions that no boundary prevents."""
-    points = model.mesh.points
-    count, part_of = connected_components(graph.as_sparse(np.ones(graph.entry_count)), False)
-    order, blocks = np.argsort(part_of, kind="stable"), []
-    fixed = np.zeros(points.shape, dtype=bool)
-    fixed.flat[model.fixed_dofs] = True
-    for part in range(count):
-        own = points[part_of == part]
-        modes = rigid_modes((own - own.mean(axis=0)) / np.ptp(own, axis=0).max())
+    points, ranks = model.mesh.points, model.mesh.ranks
+    free = np.ones(points.shape, dtype=bool)
+    free.flat[model.fixed_dofs] = False
+    part_of, bases = _parts(ranks, graph), []
+    for part in np.unique(ranks.joined(np.unique(part_of))):
+        inside = part_of == part
+        own = points[inside]
+        centre = ranks.sum(own.sum(axis=0)) / ranks.sum(float(len(own)))
+        modes = rigid_modes((own - centre) / ranks.extent(own).max())
         modes = modes[..., 1:2] if model.hypothesis == "Axisymmetrical" else modes
-        held = fixed[part_of == part]
-        free = (modes * ~held[..., None]).reshape(own.size, -1) @ _null_space(modes[held], 1)
-        blocks.append(np.linalg.qr(free).Q)
-    basis = block_diag(*blocks)
-    by_node = basis.reshape(*points.shape, basis.shape[1])[np.argsort(order)]
-    return np.asarray(by_node.reshape(basis.shape))
+        unheld = _null_space(ranks, modes[~free[inside]], 1)
+        basis = np.zeros((*points.shape, unheld.shape[1]))
+        basis[inside] = (modes * free[inside, :, None]) @ unheld
+        bases.append(orthonormal(ranks, basis.reshape(points.size, unheld.shape[1])))
+    return np.hstack(bases)
 
 
-def _null_space(rows: Floats, scale: int) -> Floats:
-    """Of rows whose entries are about 1 / √scale."""
-    values, vectors = np.linalg.eigh(scale * rows.T @ rows)
+def _parts(ranks: Ranks, graph: NodeGraph) -> Floats:
+    """(nodes,): a label that those nodes share which cells join, also across the seams."""
+    count, here = connected_components(graph.as_sparse(np.ones(graph.entry_count)), False)
+    labels = np.arange(count) * float(ranks.count) + ranks.rank
+    while True:
+        highest = labels.copy()
+        np.maximum.at(highest, here, ranks.max_shared(labels[here]))
+        if not ranks.any((highest > labels).any()):
+            return np.asarray(labels[here])
+        labels = highest
+
+
+def _null_space(ranks: Ranks, rows: Floats, scale: float) -> Floats:
+    """Of the rows of all ranks, whose entries are about 1 / √scale."""
+    products = ranks.sum(scale * rows.T @ rows)
+    values, vectors = ranks.from_first(lambda: np.linalg.eigh(products))
     return np.asarray(vectors[:, values < _SHORTEST_LEVER**2 * max(values.max(initial=0), 1)])

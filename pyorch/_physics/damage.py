@@ -1,5 +1,7 @@
 """The damage problem: at fixed displacement, a quadratic in d between bounds."""
 
+from typing import Protocol
+
 import numpy as np
 
 from pyorch._arrays import Floats, Mask
@@ -8,6 +10,7 @@ from pyorch._errors import ConvergenceError
 from pyorch._fem.scalar import ScalarForms
 from pyorch._linalg import _solvers
 from pyorch._linalg.graph import NodeGraph
+from pyorch._ranks import Ranks
 
 _MAX_SWEEPS = 1_000_000
 
@@ -16,13 +19,14 @@ class DamageProblem:
     """Minimises ∫ (1 − k) g(d) ψ_t + Gc / (4 c_w) (w(d) / ℓ + ℓ ∇d·A∇d), ψ_t a cell mean.
 
     The crack law gives g, w and c_w. The second term, the surface energy, is
-    kept as ½ d·Sd + s·d.
+    kept as ½ d·Sd + s·d. The matrices, s and the source are this rank's shares.
     """
 
     def __init__(self, model: Model, graph: NodeGraph) -> None:
         self._model = model
         self._graph = graph
         mesh = model.mesh
+        self.ranks = mesh.ranks
         axisymmetric = model.hypothesis == "Axisymmetrical"
         toughness = model.toughness / model.mesh_factor
         self._forms = ScalarForms(mesh, graph, axisymmetric, toughness, model.structure)
@@ -41,14 +45,8 @@ class DamageProblem:
         self.upper[model.fixed_damage_nodes] = model.fixed_damage
         self.lower = self._floor.copy()
         self.history = np.zeros(mesh.cell_count)
-        self._quadratic = _solvers.BoundedQuadratic(
-            graph.starts,
-            graph.columns,
-            graph.diagonal,
-            self._matrix,
-            self.lower,
-            self.upper,
-            self._scale,
+        self._quadratic = _bounded(
+            self.ranks, graph, self._matrix, self.lower, self.upper, self._scale
         )
 
     def mean_degradation(self, damage: Floats) -> Floats:
@@ -69,15 +67,15 @@ class DamageProblem:
     def ridge(self, damage: Floats) -> Mask:
         """The nodes where a crack holds the damage up: on its flanks, d = ℓ² ∇²d."""
         held = self._graph.multiply(self._surface, damage) + self._surface_slope
-        return held > self._resistance * damage
+        return self.ranks.add_shared(held - self._resistance * damage) > 0
 
     def growth(self, change: Floats) -> float:
         """∫ Gc Δd / ℓ"""
-        return float(self._resistance @ change)
+        return self.ranks.sum(float(self._resistance @ change))
 
     def surface_energy(self, damage: Floats) -> float:
         slope = self._graph.multiply(self._surface, damage) / 2 + self._surface_slope
-        return float(slope @ damage)
+        return self.ranks.sum(float(slope @ damage))
 
     def drive(self, energy: Floats) -> Floats:
         """Take the cell means of ψ_t; return what drives the damage, which history may raise."""
@@ -94,10 +92,10 @@ class DamageProblem:
         np.subtract(driving, self._surface_slope, out=self._source)
         if linear:
             self._forms.add_mass(linear * coefficient, np.zeros(len(self._matrix)), self._source)
-        np.add(driving, self._resistance, out=self._scale)
+        self.ranks.add_shared(np.add(driving, self._resistance, out=self._scale))
 
     def gradient(self, damage: Floats) -> Floats:
-        return self._graph.multiply(self._matrix, damage) - self._source
+        return self.ranks.add_shared(self._graph.multiply(self._matrix, damage) - self._source)
 
     def residual(self, damage: Floats, gradient: Floats) -> float:
         """The largest nodal gradient that no bound holds, over ∫ N (Gc/ℓ + 2ψ_t).
@@ -114,7 +112,7 @@ class DamageProblem:
 
     def linearised(self, free: Mask) -> "FreeDamage":
         """The problem as it is driven now, for small changes of the `free` nodes."""
-        return FreeDamage(self._graph, self._matrix.copy(), self._scale.copy(), free)
+        return FreeDamage(self.ranks, self._graph, self._matrix.copy(), self._scale.copy(), free)
 
     def unloaded_damage(self) -> Floats:
         """The profile that initial cracks have before any load."""
@@ -138,21 +136,40 @@ class DamageProblem:
 class FreeDamage:
     """The damage problem's matrix A, on changes (nodes,) that are zero but at the free nodes."""
 
-    def __init__(self, graph: NodeGraph, matrix: Floats, scale: Floats, free: Mask) -> None:
-        self._graph, self._matrix, self._free = graph, matrix, free
+    def __init__(
+        self, ranks: Ranks, graph: NodeGraph, matrix: Floats, scale: Floats, free: Mask
+    ) -> None:
+        self._ranks, self._graph, self._matrix, self._free = ranks, graph, matrix, free
         self.scale = scale
         """(nodes,): about the sums of A's rows."""
         room = np.where(free, np.inf, 0.0)
-        self._quadratic = _solvers.BoundedQuadratic(
-            graph.starts, graph.columns, graph.diagonal, matrix, -room, room, scale
-        )
+        self._quadratic = _bounded(ranks, graph, matrix, -room, room, scale)
 
     def multiply(self, change: Floats) -> Floats:
-        return self._graph.multiply(self._matrix, change)
+        return self._ranks.add_shared(self._graph.multiply(self._matrix, change))
 
     def solve(self, source: Floats) -> Floats:
         """A⁻¹ source, to about three digits."""
         change = np.zeros_like(source)
-        tolerance = 1e-4 * np.abs(source / self.scale)[self._free].max()
+        tolerance = 1e-4 * self._ranks.largest((source / self.scale)[self._free])
         self._quadratic.minimise(change, -source, tolerance, _MAX_SWEEPS)
         return change
+
+
+class _Quadratic(Protocol):
+    def violation(self, x: Floats, gradient: Floats) -> float: ...
+
+    def minimise(self, x: Floats, gradient: Floats, tolerance: float, max_sweeps: int) -> bool: ...
+
+
+def _bounded(
+    ranks: Ranks, graph: NodeGraph, matrix: Floats, lower: Floats, upper: Floats, scale: Floats
+) -> _Quadratic:
+    """It keeps views of the arrays, and so follows their changes."""
+    if ranks.distributed:
+        from pyorch._linalg.petsc.bounded import PetscQuadratic
+
+        return PetscQuadratic(ranks, graph, matrix, lower, upper, scale)
+    return _solvers.BoundedQuadratic(
+        graph.starts, graph.columns, graph.diagonal, matrix, lower, upper, scale
+    )

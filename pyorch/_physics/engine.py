@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from pyorch._arrays import Floats
+from pyorch._ranks import ALONE, Ranks
 
 INSTANT = 1e-9
 """The time, as a share of the first step, in which an initial stress finds its balance."""
@@ -69,10 +68,12 @@ class Response:
     """Their columns of the history."""
     inner_force: float = 0.0
     """A scale for stresses that balance each other, and so show in no internal force."""
+    ranks: Ranks = ALONE
+    """The arrays are for this rank's nodes and cells. The numbers are for the whole body."""
 
     @property
     def force_size(self) -> float:
-        return max(float(np.linalg.norm(self.internal_force)), self.inner_force)
+        return max(self.ranks.norm(self.internal_force), self.inner_force)
 
     def carried(self) -> Floats:
         """(dofs,): the internal force that is left to the supports and the external force."""

@@ -25,7 +25,7 @@ _EXPANSION = 4.0  # of a trial's step, while a closed crack takes no fluid
 
 
 class Fluid:
-    """With a given pressure."""
+    """With a given pressure. Its forces are this rank's share."""
 
     def __init__(self, model: Model, parts: Sequence[SolidPart]) -> None:
         assert model.fluid is not None
@@ -69,7 +69,7 @@ class Fluid:
 
     def volume(self) -> float:
         cracks = sum(float(self.wetness[part.cells] @ part.crack_volumes()) for part in self._parts)
-        return cracks + self._surface_volume
+        return self._model.mesh.ranks.sum(cracks + self._surface_volume)
 
     def _press(self, pressure: float) -> None:
         self.pressure = pressure
@@ -91,6 +91,7 @@ class InjectedFluid(Fluid):
 
     def __init__(self, model: Model, parts: Sequence[SolidPart], stiffness: Floats) -> None:
         super().__init__(model, parts)
+        self._ranks, self._whole_force = model.mesh.ranks, self._unit_force
         self._stiffness = stiffness.repeat(model.mesh.dimension)
         self._wanted = self._committed = self._compliance = 0.0
         self._shape = np.zeros(len(self._stiffness))
@@ -103,9 +104,10 @@ class InjectedFluid(Fluid):
 
     def set_damage(self, damage: Floats) -> None:
         super().set_damage(damage)
-        self._trials = []
+        self._trials, self._whole_force = [], self._ranks.add_shared(self._unit_force.copy())
         if not self._compliance:  # from what it would be if each node moved alone
-            self._compliance = _FIRST_GUESS * float(self._unit_force**2 @ (1 / self._stiffness))
+            alone = self._ranks.dot(self._whole_force**2, 1 / self._stiffness)
+            self._compliance = _FIRST_GUESS * alone
 
     def net_share(self) -> float:
         """About the share of the pressure that opens the crack, and sets how exact it must be."""
@@ -115,7 +117,7 @@ class InjectedFluid(Fluid):
     def missing_force(self, weights: Floats | float) -> float:
         """The size of the force that the missing pressure would add, at a balanced state."""
         missing = (self._wanted - self.volume()) / self._compliance
-        return abs(missing) * float(np.linalg.norm(weights * self._unit_force))
+        return abs(missing) * self._ranks.norm(weights * self._whole_force)
 
     def learn(self, displacement: Floats) -> None:
         """Note a balanced state as a trial."""

@@ -1,5 +1,7 @@
 """How far the cracks have opened."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -27,11 +29,18 @@ def crack_opening(
     strain, crack = fields["strain"], fields["crack_strain"]
     amounts = np.abs(crack).max(axis=1)
     cells = np.flatnonzero(amounts > _OPEN * np.abs(strain).max(axis=1))
-    if not len(cells):
+    if not mesh.ranks.any(len(cells) > 0):
         return opening
     all_centres = mesh.cell_means(mesh.points)
     centres, units = all_centres[cells], np.maximum(length, shortest_edges(mesh)[cells])
-    nearest_node, nearest_cell = KDTree(mesh.points).query, KDTree(all_centres).query
+    # What is nearest to a place beyond the body's edge may lie as far again.
+    nearby = partial(mesh.ranks.nearby, centres, (2 * _REACHES[-1] + 1) * units.max(initial=0))
+    points, displacement, damage = nearby(mesh.points, displacement, damage)
+    all_centres, amounts = nearby(all_centres, amounts)
+    all_cracked, all_cracks = nearby(centres, crack[cells])
+    if not len(cells):
+        return opening
+    nearest_node, nearest_cell = KDTree(points).query, KDTree(all_centres).query
 
     def outside(directions: Floats) -> Indices:
         """The first node that way beyond the band, which is wide if it formed in one step."""
@@ -49,8 +58,9 @@ def crack_opening(
         return np.asarray(np.minimum(damage[ahead], damage[behind]))
 
     # Single cells on a flank crack in directions of their own, so ask the neighbours too.
-    distances, near = KDTree(centres).query(centres, range(1, min(_NEIGHBOURS, len(cells)) + 1))
-    around = np.einsum("ck,cki->ci", distances <= _REACHES[0] * units[:, None], crack[cells[near]])
+    orders = range(1, min(_NEIGHBOURS, len(all_cracked)) + 1)
+    distances, near = KDTree(all_cracked).query(centres, orders)
+    around = np.einsum("ck,cki->ci", distances <= _REACHES[0] * units[:, None], all_cracks[near])
     # A strain sym(j ⊗ n) fits a crack across n and one across j. The damage falls off across ours.
     values, vectors = np.linalg.eigh(from_kelvin(around)[:, :size, :size])
     shares = np.sqrt(np.maximum(values[:, [-1, 0]] * [1, -1], 0)) + np.array([1e-150, 0])
@@ -61,7 +71,7 @@ def crack_opening(
     )
     normals = np.where((damage_beside(first) <= damage_beside(second))[:, None], first, second)
     ahead, behind = outside(normals), outside(-normals)
-    span, jump = (each[ahead] - each[behind] for each in (mesh.points, displacement))
+    span, jump = (each[ahead] - each[behind] for each in (points, displacement))
     elastic = from_kelvin((strain - crack)[cells])[:, :size, :size]
     opening[cells] = ((jump - (elastic @ span[..., None])[..., 0]) * normals).sum(axis=1)
     # Cells on the flanks have yielded a little on the way, but the crack does not run through them.

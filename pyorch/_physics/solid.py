@@ -29,6 +29,15 @@ def intact_stiffness(model: Model) -> Floats:
 
     Every behaviour is called once at rest, so that one which refuses its input does so here.
     """
+    mesh = model.mesh
+    with mesh.ranks.together():
+        moduli = _moduli(model)
+    return mesh.ranks.add_shared(
+        nodal_stiffness(mesh, model.hypothesis == "Axisymmetrical", moduli)
+    )
+
+
+def _moduli(model: Model) -> Floats:
     moduli = np.empty(model.mesh.cell_count)
     for region in model.regions:
         uniform = not any(np.ndim(value) for value in region.properties.values())
@@ -46,7 +55,7 @@ def intact_stiffness(model: Model) -> Floats:
         else:
             raise InputError(f"{region.name}: even at rest, {fault}")
         moduli[region.cells] = points.tangent.diagonal(0, 1, 2).max(axis=1)
-    return nodal_stiffness(model.mesh, model.hypothesis == "Axisymmetrical", moduli)
+    return moduli
 
 
 def refuse_lost_memory(model: Model) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Mask
 from pyorch._behaviour.points import ROOM_TEMPERATURE
 from pyorch._case.model import Model
 from pyorch._case.tables import blame
@@ -13,6 +13,7 @@ from pyorch._fem.scalar import ScalarForms
 from pyorch._linalg.cholesky import Cholesky
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver
+from pyorch._linalg.solver import LinearSolver
 from pyorch._mesh.series import Series
 from pyorch._physics.engine import Instant
 from pyorch._physics.solid import SolidPart
@@ -44,7 +45,8 @@ class TemperatureField:
         assert model.temperature is not None
         self._given = given = model.temperature
         self._mesh, self._parts = model.mesh, parts
-        self._series = None if given.series is None else Series(*given.series, model.mesh.points)
+        with model.mesh.ranks.together():
+            self._series = given.series and Series(*given.series, model.mesh.points)
         self._diffusion = None if given.diffusivity is None else _Diffusion(model, graph)
         self.change = np.zeros(model.mesh.node_count)
         self._at = Instant(0.0)
@@ -54,7 +56,8 @@ class TemperatureField:
     def begin(self, at: Instant) -> None:
         given, self._at = self._given, at
         if self._series is not None:
-            self.change = self._series.at(at.time) - np.asarray(self._initial())
+            with self._mesh.ranks.together():
+                self.change = self._series.at(at.time) - np.asarray(self._initial())
         elif self._diffusion is not None:
             self.change = self._diffusion.advance(self._committed, self._start, at)
         else:
@@ -105,8 +108,7 @@ class _Diffusion:
         forms.add_mass(ones, np.zeros(graph.entry_count), self._capacity)
         self._free = np.ones((mesh.node_count, 1), dtype=bool)
         self._free[self._given.nodes] = False
-        factor = Cholesky(graph, np.arange(mesh.node_count), self._free, ordered=True)
-        self._linear = LaggedSolver(graph, self._free, factor)
+        self._ranks, self._linear = mesh.ranks, _linear_solver(model, graph, self._free)
 
     def advance(self, change: Floats, start: Instant, end: Instant) -> Floats:
         span = end.time - start.time
@@ -121,7 +123,7 @@ class _Diffusion:
             load = start.load + share * (end.load - start.load)
             new[self._given.nodes] = self._given.change.at(load)
             left = (self._capacity * known - self._graph.multiply(matrix, new)) * self._free[:, 0]
-            if not (size := float(np.linalg.norm(left))):
+            if not (size := self._ranks.norm(self._ranks.add_shared(left))):
                 return new
             return new + self._linear.solve(matrix[:, None, None], left, _ACCURACY * size)
 
@@ -129,3 +131,14 @@ class _Diffusion:
             first = stage(change, (part + _GAMMA) / parts)
             change = stage(change + (1 / _GAMMA - 1) * (first - change), (part + 1) / parts)
         return change
+
+
+def _linear_solver(model: Model, graph: NodeGraph, free: Mask) -> LinearSolver:
+    mesh = model.mesh
+    if mesh.ranks.distributed:
+        from pyorch._linalg.petsc.linear import PetscSolver
+
+        return PetscSolver(mesh.ranks, graph, mesh.points, free, "temperature", factor=False)
+    return LaggedSolver(
+        graph, free, Cholesky(graph, np.arange(mesh.node_count), free, ordered=True)
+    )

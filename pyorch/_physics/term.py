@@ -11,7 +11,10 @@ class Term(Protocol):
         """Start on a new end of the time step, from the last commit."""
 
     def add_forces(self, displacement: Floats, force: Floats) -> float:
-        """Add what it puts on the body to `force` (dofs,), and return its potential energy."""
+        """Add what it puts on the body to `force` (dofs,), and return its potential energy.
+
+        Both are this rank's share.
+        """
 
     def update_stiffness(self, matrix: Floats) -> None:
         """Bring its share of `matrix` (entries, b, b) up to the last `add_forces`."""

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Indices
 from pyorch._case.model import Model
 
 _DRY, _SOAKED = 1e-3, 0.05  # shares of lost stiffness or strength, 1 − g
@@ -21,12 +21,10 @@ class Wetting:
         reached = _reachable(self._model, 1 - (1 - damage) ** 2)
         wetness = np.minimum(reached / _SOAKED, 1)
         if softens := self._model.crack.softens_from:  # such a law damages all that is loaded
-            wet, core = (
-                np.flatnonzero(wetness),
-                KDTree(self._centres[reached > 1 - (1 - softens) ** 2]),
-            )
-            reach = _BAND * self._model.length
-            distances = core.query(self._centres[wet], distance_upper_bound=reach)[0]
+            wet, reach = np.flatnonzero(wetness), _BAND * self._model.length
+            softened = self._centres[reached > 1 - (1 - softens) ** 2]
+            (core,) = self._model.mesh.ranks.nearby(self._centres[wet], reach, softened)
+            distances = KDTree(core).query(self._centres[wet], distance_upper_bound=reach)[0]
             wetness[wet] *= np.clip((reach - distances) / self._model.length, 0, 1)
         return wetness, wetness * reached
 
@@ -34,8 +32,8 @@ class Wetting:
 def _reachable(model: Model, shares: Floats) -> Floats:
     """(cells,): the least of `shares` along the best way from a source to each cell.
 
-    Unlike a search for connected cells, this is continuous in the damage. The best ways lie on a
-    maximum spanning tree of the graph that joins each cell to its nodes.
+    Unlike a search for connected cells, this is continuous in the damage. What has reached a seam
+    is a source for the rank beyond it.
     """
     assert model.fluid is not None
     mesh, wet = model.mesh, np.flatnonzero(shares > _DRY)
@@ -45,17 +43,37 @@ def _reachable(model: Model, shares: Floats) -> Floats:
         cells.append(own.repeat(block.nodes.shape[1]))
         nodes.append(block.nodes[wet[own] - span.start].ravel())
     used, numbers = np.unique(np.concatenate(nodes), return_inverse=True)
-    root, inlets = len(wet) + len(used), np.flatnonzero(np.isin(used, model.fluid.sources))
-    levels = np.append(shares[wet], np.ones(len(used) + 1))
-    starts = np.concatenate([*cells, np.full(len(inlets), root)])
-    ends = len(wet) + np.append(numbers, inlets)
-    graph = sparse.csr_array((2 - levels[starts], (starts, ends)), shape=(root + 1, root + 1))
+    fed = np.zeros(mesh.node_count)
+    fed[model.fluid.sources] = 1
+    while True:
+        in_cells, here = _best_ways(np.concatenate(cells), numbers, shares[wet], fed[used])
+        fed[used] = here
+        if not mesh.ranks.any((mesh.ranks.max_shared(fed)[used] > here).any()):
+            break
+    reached = np.zeros_like(shares)
+    reached[wet] = np.maximum(in_cells - _DRY, 0) / (1 - _DRY)
+    return reached
+
+
+def _best_ways(
+    cells: Indices, nodes: Indices, shares: Floats, fed: Floats
+) -> tuple[Floats, Floats]:
+    """The levels in the cells and at the nodes, where sources bring the nodes up to `fed`.
+
+    The best ways lie on a maximum spanning tree of the graph that joins `cells` to their `nodes`.
+    """
+    count, inlets = len(shares), np.flatnonzero(fed)
+    root = count + len(fed)
+    starts = np.concatenate([cells, np.full(len(inlets), root)])
+    ends = count + np.append(nodes, inlets)
+    costs = 2 - np.append(shares[cells], fed[inlets])
+    graph = sparse.csr_array((costs, (starts, ends)), shape=(root + 1, root + 1))
     graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
     parents = csgraph.breadth_first_order(csgraph.minimum_spanning_tree(graph), root, False)[1]
+    levels = np.concatenate([shares, np.where(parents[count:root] == root, fed, 1), [1]])
     levels[:root][parents[:root] < 0] = 0
     parents[parents < 0] = root
     while (parents != root).any():
         levels, parents = np.minimum(levels, levels[parents]), parents[parents]
-    reached = np.zeros_like(shares)
-    reached[wet] = np.maximum(levels[: len(wet)] - _DRY, 0) / (1 - _DRY)
-    return reached
+    # The costs are rounded, so the tree may pass over a way that is better in the last digit.
+    return levels[:count], np.maximum(levels[count:root], fed)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._ranks import ALONE, Ranks
 
 _DEPTH = 6  # secants that Anderson's extrapolation keeps
 _NEAR = 6.0  # how far ahead f may vanish, in lengths of the last step
@@ -35,18 +36,20 @@ class Iterate:
     excess: Floats | None
     """(cells,): ∫ (H − ψ), where what drives the damage, H, is not the ψ that it degrades."""
 
-    def rise_from(self, other: "Iterate") -> float:
+    def rise_from(self, other: "Iterate", ranks: Ranks) -> float:
         """The change of energy, with the work that the drive does beyond ψ."""
         rise = self.energy - other.energy
         if self.excess is not None and other.excess is not None:
-            rise += float((self.excess + other.excess) @ (self.degradation - other.degradation)) / 2
+            work = (self.excess + other.excess) @ (self.degradation - other.degradation)
+            rise += ranks.sum(float(work)) / 2
         return rise
 
 
 class Accelerator:
     """Serves one load step."""
 
-    def __init__(self, dofs: int, nodes: int) -> None:
+    def __init__(self, dofs: int, nodes: int, ranks: Ranks = ALONE) -> None:
+        self._ranks = ranks
         self._last: Iterate | None = None
         self._on_trial = False
         self._count = 0
@@ -57,12 +60,12 @@ class Accelerator:
 
     def next(self, now: Iterate) -> tuple[Floats, Floats]:
         """The displacement and damage to try next; the damage may be out of bounds."""
-        last = self._last
+        last, ranks = self._last, self._ranks
         if last is None:
             return self._plain_step(now)
-        if self._on_trial and now.rise_from(last) > 1e-12 * abs(now.energy):
+        if self._on_trial and now.rise_from(last, ranks) > 1e-12 * abs(now.energy):
             return self._plain_step(last)
-        if np.abs(now.update).max() > _COLLAPSE:
+        if ranks.largest(now.update) > _COLLAPSE:
             return self._plain_step(now)
         self._last, self._on_trial = now, True
 
@@ -73,21 +76,21 @@ class Accelerator:
         shifted = self._displacement_changes[newest]
         np.subtract(now.displacement, last.displacement, out=shifted)
         kept = min(self._count, _DEPTH)
-        products = self._update_changes[:kept] @ change
+        products = ranks.dots(self._update_changes[:kept], change)
         self._products[newest, :kept] = self._products[:kept, newest] = products
 
-        slope, bend = now.update @ moved, -(change @ moved)
+        slope, bend = ranks.dot(now.update, moved), -ranks.dot(change, moved)
         remaining = max(slope, 0) / bend if bend > 0 else np.inf if slope > 0 else 0.0
         extra = shift = None
         if remaining < _NEAR:
             extra, shift = self._anderson(now.update, kept)
-        if extra is None or shift is None or (now.update + extra) @ now.update <= 0:
+        if extra is None or shift is None or ranks.dot(now.update + extra, now.update) <= 0:
             momentum = 0.0
             if remaining:
-                momentum = min(remaining, np.clip(_STRIDE / np.abs(moved).max(), *_MOMENTUM))
+                momentum = min(remaining, np.clip(_STRIDE / ranks.largest(moved), *_MOMENTUM))
             extra = (_OVER_RELAXATION - 1) * now.update + momentum * (moved + change)
             shift = momentum * shifted
-        share = _LONGEST / max(np.abs(extra).max(), _LONGEST)
+        share = _LONGEST / max(ranks.largest(extra), _LONGEST)
         return now.displacement + share * shift, now.damage + now.update + share * extra
 
     def _plain_step(self, start: Iterate) -> tuple[Floats, Floats]:
@@ -98,6 +101,6 @@ class Accelerator:
         """The damage beyond the plain step, and the displacement that goes with it."""
         changes, products = self._update_changes[:kept], self._products[:kept, :kept]
         regularised = products + 1e-4 * np.diag(products.diagonal())
-        weights = -np.linalg.lstsq(regularised, changes @ update, rcond=None)[0]
+        weights = -np.linalg.lstsq(regularised, self._ranks.dots(changes, update), rcond=None)[0]
         extra = weights @ self._damage_changes[:kept] + weights @ changes
         return extra, weights @ self._displacement_changes[:kept]

@@ -8,6 +8,7 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
 from pyorch._fem.elements import shortest_edges
+from pyorch._mesh.mesh import Mesh
 from pyorch._physics.engine import Response
 from pyorch._solve.state import Array
 
@@ -32,17 +33,18 @@ class Scales(NamedTuple):
         """With the body's force and energy raised to a response, which costs little."""
         energy = response.elastic_energy
         if response.inner_force:  # a body without stress has no energy to measure against
-            energy = max(energy, response.inner_force * np.abs(response.displacement).max())
+            motion = response.ranks.largest(response.displacement)
+            energy = max(energy, response.inner_force * motion)
         return self._replace(
             force=max(self.force, response.force_size), energy=max(self.energy, energy)
         )
 
-    def weights(self, dimension: int) -> Floats | float:
+    def weights(self, mesh: Mesh) -> Floats | float:
         """(dofs,): lifts the forces of a soft or small part to the level of the body's."""
-        if not self.meeting_forces.all():
+        if mesh.ranks.any(not self.meeting_forces.all()):
             return 1.0
         return np.repeat(
-            np.maximum(self.force / _NODES_OF_A_PART / self.meeting_forces, 1), dimension
+            np.maximum(self.force / _NODES_OF_A_PART / self.meeting_forces, 1), mesh.dimension
         )
 
     def arrays(self) -> dict[str, Array]:
@@ -69,16 +71,17 @@ class ScaleKeeper:
         edges, sizes = shortest_edges(mesh), np.zeros(mesh.node_count)
         for block, span in mesh.block_spans():
             np.maximum.at(sizes, block.nodes, edges[span, None])
+        mesh.ranks.max_shared(sizes)
         # An initial crack has never carried a force, and needs no more care than one that grew.
         self._idle_force = (
-            (_IDLE_STRAIN + unloaded) * stiffness * sizes / np.ptp(mesh.points, axis=0).max()
+            (_IDLE_STRAIN + unloaded) * stiffness * sizes / mesh.ranks.extent(mesh.points).max()
         )
         self._ones = np.ones(mesh.dimension)
 
     def raised(self, scales: Scales, response: Response) -> Scales:
         # Without a floor, a corner that carries nothing would have to be balanced to nothing.
         motion = np.abs(response.displacement).reshape(-1, len(self._ones)) @ self._ones
-        floor = self._idle_force * (motion + _IDLE_MOTION * motion.max())
+        floor = self._idle_force * (motion + _IDLE_MOTION * response.ranks.max(motion.max()))
         meeting = np.maximum(np.maximum(scales.meeting_forces, response.meeting_forces), floor)
         return scales.with_totals(response)._replace(meeting_forces=meeting)
 
@@ -93,7 +96,7 @@ class BalanceTest:
         self._model, self._keeper, self._committed = model, keeper, committed
         self.scales, self._limit = committed, np.inf
         self._margin = _FORCE_MARGIN * (_STEERED if steered else 1)
-        self.weights = committed.weights(model.mesh.dimension)
+        self.weights = committed.weights(model.mesh)
         self._weighed_force = committed.force if np.ndim(self.weights) else 0.0
 
     def allowed(self, tolerance: float) -> float:
@@ -105,7 +108,7 @@ class BalanceTest:
         # The weights hold the body's force, so they are no guide once that has leapt.
         if scales.force > _STALE_WEIGHT * self._weighed_force:
             used = self.weights
-            self.weights = self.final_scales(response).weights(self._model.mesh.dimension)
+            self.weights = self.final_scales(response).weights(self._model.mesh)
             self._weighed_force = scales.force
             if self.weights is not used:
                 return False
@@ -126,4 +129,4 @@ class BalanceTest:
             return 0.0
         unbalanced = self.weights * (response.carried() - external)
         unbalanced[self._model.fixed_dofs] = 0
-        return abs(float(unbalanced @ response.displacement))
+        return abs(response.ranks.dot(unbalanced, response.displacement))

@@ -3,19 +3,26 @@
 from pathlib import Path
 
 from pyorch._case.model import Model
+from pyorch._errors import InputError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._physics import builtin_engine
 from pyorch._physics.engine import Engine
+from pyorch._ranks import ALONE, Ranks
 
 
-def check_engine(model: Model) -> None:
+def check_engine(model: Model, ranks: Ranks = ALONE) -> None:
     """Refuse by name what the model's engine cannot do, or cannot do on this machine."""
     if model.solver.engine == "ogs":
         from pyorch._ogs.engine import check_runnable
 
+        if ranks.distributed:
+            raise InputError(
+                'solver.engine = "ogs" runs as one process: start it without mpiexec, or use the '
+                "built-in engine"
+            )
         check_runnable(model)
     else:
-        builtin_engine.check_runnable(model)
+        builtin_engine.check_runnable(model, ranks)
 
 
 def open_engine(model: Model, graph: NodeGraph, work_directory: Path) -> Engine:

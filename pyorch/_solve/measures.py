@@ -29,21 +29,22 @@ def energies(
     # The damage problem prices every crack at Gc, and scales each mechanism's drive by Gc / G.
     degradation = problem.mean_degradation(found.damage)
     loss = problem.volumes * abs(problem.mean_degradation(before) - degradation)
-    if (driven := float(loss @ response.driving_energy)) > 0:
-        price = float(loss @ response.cohesive_energy) / driven
+    total = problem.ranks.sum
+    if (driven := total(float(loss @ response.driving_energy))) > 0:
+        price = total(float(loss @ response.cohesive_energy)) / driven
         surplus += (price - 1) * (surface - problem.surface_energy(before))
     # The work done against a crack's cohesion is the crack's, though the behaviour stores it.
-    cohesion = float((problem.volumes * response.cohesive_energy) @ degradation)
+    cohesion = total(float((problem.volumes * response.cohesive_energy) @ degradation))
     return Energies(response.elastic_energy - cohesion, surface + surplus + cohesion, surplus)
 
 
 def forces(model: Model, found: Equilibrium) -> tuple[float, dict[str, float]]:
     """The force that does work on the load, and the reactions, for the whole thickness."""
-    internal, load = found.response.carried(), found.at.load
-    force = float(model.force_weights @ internal - model.force_offset.at(load)[0])
+    internal, load, ranks = found.response.carried(), found.at.load, model.mesh.ranks
+    force = ranks.dot(model.force_weights, internal) - float(model.force_offset.at(load)[0])
     reaction = internal - model.external_force.at(load)
     reactions = {
-        name: model.thickness * float(reaction[dofs].sum())
+        name: model.thickness * ranks.sum(float(reaction[dofs].sum()))
         for name, dofs in model.reaction_dofs.items()
     }
     readings = found.response.readings
@@ -53,6 +54,6 @@ def forces(model: Model, found: Equilibrium) -> tuple[float, dict[str, float]]:
 
 
 def gauge_readings(model: Model, found: Equilibrium, cell_fields: CellFields) -> dict[str, float]:
-    fields = cache(cell_fields)
-    readings = {g.column: g.read(found.response.displacement, fields) for g in model.gauges}
+    fields, total = cache(cell_fields), model.mesh.ranks.sum
+    readings = {g.column: total(g.read(found.response.displacement, fields)) for g in model.gauges}
     return readings | {name: found.response.readings[name] for name in FLUID_COLUMNS if model.fluid}

@@ -24,7 +24,7 @@ def resolution_warning(model: Model, damage: Floats, fields: CellFields) -> str 
         cracked = block.nodes[damage[block.nodes].max(axis=1) > cracked_damage]
         volumes = quadrature(mesh.points, CellBlock(block.kind, cracked)).weights.sum(axis=1)
         sizes.append((_CELLS_IN_A_BOX[block.kind] * volumes) ** (1 / mesh.dimension))
-    all_sizes = np.concatenate(sizes)
+    all_sizes = mesh.ranks.joined(np.concatenate(sizes))
     if not len(all_sizes) or (size := np.quantile(all_sizes, 0.9)) <= _SLACK * length / 2:
         return None
     return (
@@ -38,7 +38,7 @@ def crushing_warning(model: Model, damage: Floats, fields: CellFields) -> str | 
     if model.hypothesis != "PlaneStress" or "crack_strain" not in (cells := fields()):
         return None
     strain = np.abs(cells["crack_strain"][model.mesh.cell_means(damage) > 0.5])
-    if strain[:, 2].sum() <= strain.max(axis=1, initial=0).sum() / 2:
+    if model.mesh.ranks.sum(strain[:, 2].sum() - strain.max(axis=1, initial=0).sum() / 2) <= 0:
         return None
     return (
         "the body is crushed by thickening, which nothing resists in plane stress. A specimen that "
@@ -50,12 +50,13 @@ def early_opening_warning(model: Model, damage: Floats, fields: CellFields) -> s
     """A message if a split's own tension is not small beside the pressure that opens a crack."""
     if model.fluid is None or model.initial_stress is None or model.crack.yields:
         return None
-    pressures = fields()["fluid_pressure"]
-    if not pressures.any():
+    pressures, ranks = fields()["fluid_pressure"], model.mesh.ranks
+    if not ranks.any(pressures.any()):
         return None
-    stress, size = from_kelvin(model.initial_stress[pressures.argmax()]), model.mesh.dimension
+    stress = from_kelvin(ranks.at_largest(pressures, model.initial_stress))
+    size, pressure = model.mesh.dimension, ranks.max(pressures.max())
     closure = -np.linalg.eigvalsh(stress[:size, :size])[-1]
-    difference, net = -np.linalg.eigvalsh(stress)[0] - closure, pressures.max() - closure
+    difference, net = -np.linalg.eigvalsh(stress)[0] - closure, pressure - closure
     if net >= _LEAK * difference or difference <= 0:
         return None
     return (
@@ -67,16 +68,17 @@ def early_opening_warning(model: Model, damage: Floats, fields: CellFields) -> s
 
 def has_flown_apart(model: Model, degradation: Floats, response: Response) -> bool:
     """Whether a broken body has moved by many times its size. `degradation` is (cells,)."""
-    if degradation.min() > _BROKEN:
+    ranks = model.mesh.ranks
+    if ranks.min(degradation.min()) > _BROKEN:
         return False
-    size = np.ptp(model.mesh.points, axis=0).max()
-    return bool(np.abs(response.displacement).max() > 10 * size)
+    return bool(ranks.largest(response.displacement) > 10 * ranks.extent(model.mesh.points).max())
 
 
 def hangs_on_residual_stiffness(
     model: Model, problem: DamageProblem, response: Response, external: Floats
 ) -> bool:
     """Whether much of the work of the applied forces (dofs,) has gone into the spring k."""
-    in_spring = model.residual_stiffness * float(problem.volumes @ response.driving_energy)
-    work = float(external @ response.displacement)
+    ranks = model.mesh.ranks
+    driving = ranks.sum(float(problem.volumes @ response.driving_energy))
+    in_spring, work = model.residual_stiffness * driving, ranks.dot(external, response.displacement)
     return work > response.elastic_energy and in_spring > response.elastic_energy / 2

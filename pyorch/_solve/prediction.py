@@ -11,6 +11,7 @@ from math import isclose, prod
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._ranks import ALONE, Ranks
 
 # Errors of the predicted damage, below which the next prediction is quadratic, or linear.
 _SMOOTH = 0.005
@@ -63,12 +64,14 @@ def extrapolate(before: Sample, now: Sample, ahead: float, time: float) -> Sampl
     return Sample(time, load, displacement, damage)
 
 
-def corrected(samples: tuple[Sample, ...], state: Sample, guess: Sample) -> tuple[Sample, ...]:
+def corrected(
+    samples: tuple[Sample, ...], state: Sample, guess: Sample, ranks: Ranks = ALONE
+) -> tuple[Sample, ...]:
     """The samples after `state`. The worse it was predicted, the lower the next order."""
-    error = np.abs(state.damage - guess.damage).max()
+    error = ranks.largest(state.damage - guess.damage)
     # A node that only broken cells hold wanders, and extrapolation would throw it into the body.
-    missed = np.abs(state.displacement - guess.displacement).max()
-    moved = np.abs(state.displacement - samples[-1].displacement).max()
+    missed = ranks.largest(state.displacement - guess.displacement)
+    moved = ranks.largest(state.displacement - samples[-1].displacement)
     if error > _JUMP or (len(samples) > 1 and missed > moved):
         return (state,)
     smooth = error < _SMOOTH and missed < moved / 5

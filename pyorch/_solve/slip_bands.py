@@ -17,12 +17,13 @@ _BAND = 0.005  # the least growth of damage that is looked at
 _FLAT = 0.1  # a fall below this share of the damage shows no band
 _ASTRAY = 0.2  # the share of the slip that may lie outside bands along the bedding
 _SEED = 0.3
+_REACH = 4.0  # in ℓ: how far from a cell the node may be that is nearest to a point beside it
 
 
 class SlipBands:
     def __init__(self, model: Model) -> None:
         mesh, size = model.mesh, model.mesh.dimension
-        self._mesh, self._length = mesh, model.length
+        self._mesh, self._length, self._reach = mesh, model.length, _REACH * model.length
         self._cohesion, normals = np.zeros(mesh.cell_count), np.zeros((mesh.cell_count, 3))
         for region in model.regions:
             own = region.properties
@@ -42,28 +43,33 @@ class SlipBands:
         `before` is the damage that has been committed.
         """
         assert response.bedding_slip is not None and response.cohesive_energy is not None
-        growth = self._mesh.cell_means(damage - before)
-        if growth.max() < max(_BAND, (damage - growth.max()).max() / 2):
+        mesh, ranks = self._mesh, self._mesh.ranks
+        growth = mesh.cell_means(damage - before)
+        most = ranks.max(growth.max())
+        if most < max(_BAND, (ranks.max(damage.max()) - most) / 2):
             return None
-        cells = np.flatnonzero(growth > growth.max() / 2)
+        cells = np.flatnonzero(growth > most / 2)
         slip = (self._cohesion * response.bedding_slip)[cells]
-        if slip.sum() <= response.cohesive_energy[cells].sum() / 2:
+        all_slip = ranks.sum(slip.sum())
+        if all_slip <= ranks.sum(response.cohesive_energy[cells].sum()) / 2:
             return None
 
         # The fall of the damage to the points ℓ to either side: across the bedding, then along it.
         offsets = self._length * self._frames[cells].T.swapaxes(1, 2)
-        sides = self._nodes.query(self._centres[cells] + np.stack([offsets, -offsets]))[1]
-        own = self._mesh.cell_means(damage)[cells]
-        falls = own - damage[sides].mean(axis=0)
+        points, around = ranks.nearby(self._centres[cells], self._reach, mesh.points, damage)
+        nodes = self._nodes if len(points) == mesh.node_count else KDTree(points)
+        sides = nodes.query(self._centres[cells] + np.stack([offsets, -offsets]))[1]
+        own = mesh.cell_means(damage)[cells]
+        falls = own - around[sides].mean(axis=0)
         astray = falls[0] < np.maximum(falls[1:].max(axis=0), _FLAT * own)
-        if slip[astray].sum() < _ASTRAY * slip.sum():
+        if ranks.sum(slip[astray].sum()) < _ASTRAY * all_slip:
             return None
 
         # Through the place that had started to crack, or else through the middle of the rock.
         bedded = self._cohesion > 0
-        started = self._mesh.cell_means(before) * bedded
-        weights = started**4 if started.max() > _BAND / 25 else bedded
-        origin = np.average(self._centres, axis=0, weights=weights)
-        normal = self._frames[cells[slip.argmax()], :, 0]
-        distances = np.abs((self._mesh.points - origin) @ normal)
+        started = mesh.cell_means(before) * bedded
+        weights = started**4 if ranks.max(started.max()) > _BAND / 25 else 1.0 * bedded
+        origin = ranks.sum(weights @ self._centres) / ranks.sum(weights.sum())
+        normal = ranks.at_largest(slip, self._frames[cells, :, 0])
+        distances = np.abs((mesh.points - origin) @ normal)
         return np.asarray(before + _SEED * (1 - before) * np.exp(-distances / self._length))

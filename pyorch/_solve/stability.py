@@ -10,6 +10,7 @@ Where the load is found for a target, it follows each change so as to keep that 
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ _COMPACT = 8.0  # the width in ℓ of what one crack tip damages
 _OPEN = 0.5  # the damage of a cohesive crack that has lost three quarters of its strength
 _ALLOWANCE = 3e5  # products times nodes that any run may spend
 _SHARE = 0.005  # of the iterations, on top of that
+_DRAW = 2**18  # random numbers at a time
 
 
 class _Mode(NamedTuple):
@@ -53,12 +55,13 @@ class StabilityCheck:
         self, model: Model, solver: StaggeredSolver, problem: DamageProblem, mesh_nodes: Indices
     ) -> None:
         self._model, self._solver, self._problem = model, solver, problem
-        self._noise = np.random.default_rng(0).normal(size=len(mesh_nodes))[mesh_nodes]
+        self._ranks, self._noise = model.mesh.ranks, _noise(mesh_nodes)
         # Nothing is known of where a user's law starts to soften.
-        foreign = not all(is_ours(region.behaviour) for region in model.regions)
+        foreign = self._ranks.any(not all(is_ours(region.behaviour) for region in model.regions))
         self._softens_from = min(problem.law.softens_from, 0.01 if foreign else 1)
         self._checked = np.zeros(len(mesh_nodes))
-        self._threshold, self._credit = 0.0, _ALLOWANCE / len(mesh_nodes)
+        nodes = self._ranks.sum(float(len(self._ranks.owned(mesh_nodes))))
+        self._threshold, self._credit = 0.0, _ALLOWANCE / nodes
 
     def arrays(self) -> dict[str, Array]:
         return {
@@ -84,16 +87,15 @@ class StabilityCheck:
             mode = self._unstable_mode(state, free)
             if mode is None:
                 break
-            damage = (
-                state.damage + _PUSH * mode / np.abs(mode / self._problem.room(state.damage)).max()
-            )
+            most = self._ranks.largest(mode / self._problem.room(state.damage))
+            damage = state.damage + _PUSH * mode / most
             guess = Sample(np.nan, state.at.load, state.response.displacement, damage)
             unstable, state = (
                 state,
                 self._solver.converge(state.at, guess, state.scales, target=state.target),
             )
             state = replace(state, corrected=True)
-            if np.abs(state.damage - unstable.damage).max() < _PROBE:
+            if self._ranks.largest(state.damage - unstable.damage) < _PROBE:
                 # It fell straight back, so to look again before much has changed is no use.
                 self._checked, self._threshold = state.damage, _RECHECK[1]
                 break
@@ -101,23 +103,24 @@ class StabilityCheck:
 
     def _free_nodes(self, state: Equilibrium, start: Sample) -> Mask | None:
         """The nodes whose damage can move both ways, or None if no look is due."""
-        problem, damage = self._problem, state.damage
+        problem, damage, ranks = self._problem, state.damage, self._ranks
         free = (damage > problem.lower) & (damage < problem.upper)
-        softening = np.flatnonzero(free & (damage > self._softens_from))
+        softening = np.flatnonzero(ranks.owned(free & (damage > self._softens_from)))
         own = damage[softening]
-        if not len(own) or np.abs(own - self._checked[softening]).max() <= self._threshold:
+        if ranks.max(np.abs(own - self._checked[softening]).max(initial=0)) <= self._threshold:
             return None
         growth = own - start.damage[softening]
-        if growth.max() <= 0:
+        if (most := ranks.max(growth.max(initial=0))) <= 0:
             return None
-        growing = self._model.mesh.points[softening[growth > growth.max() / 2]]
-        due = self._credit > 0 or np.ptp(growing, axis=0).max() >= _COMPACT * self._model.length
+        growing = self._model.mesh.points[softening[growth > most / 2]]
+        due = self._credit > 0 or ranks.extent(growing).max() >= _COMPACT * self._model.length
         if problem.law.yields:
             # A look is dear here, and the flow itself picks the weakest of the open cracks.
-            due = len(growing) > len(own) / 2 or (due and own.max() < _OPEN)
+            spread = ranks.sum(len(growing) - len(own) / 2) > 0
+            due = spread or (due and ranks.max(own.max(initial=0)) < _OPEN)
         if not due:
             return None
-        movable: Mask = free & (1 - damage > _SPENT * (1 - own.min()))
+        movable: Mask = free & (1 - damage > _SPENT * (1 - ranks.min(own.min(initial=1))))
         return movable
 
     def _unstable_mode(self, state: Equilibrium, free: Mask) -> Floats | None:
@@ -125,8 +128,9 @@ class StabilityCheck:
             base = self._balanced(state, state.damage, state.response)
             mode = self._largest_mode(state, base, free)
             # A crack on a grip has half its band outside the body, and so half its toughness.
-            gripped = self._gripped(state)
-            if mode.growth > _UNSTABLE and gripped[mode.shape.argmax()] and (free > gripped).any():
+            gripped, ranks = self._gripped(state), self._ranks
+            on_a_grip = mode.growth > _UNSTABLE and ranks.at_largest(mode.shape, gripped)
+            if on_a_grip and ranks.any((free > gripped).any()):
                 inner = self._largest_mode(state, base, free & ~gripped)
                 mode = inner if inner.growth > _UNSTABLE else mode
         except ConvergenceError:
@@ -141,6 +145,7 @@ class StabilityCheck:
 
     def _largest_mode(self, state: Equilibrium, base: Response, free: Mask) -> _Mode:
         problem, damage, room = self._problem, state.damage, self._problem.room(state.damage)
+        ranks = self._ranks
         target = state.target if state.target and state.target.holds(state.at.load) else None
         if target:
             base = self._balanced(state, damage, base)  # a gauge reads the engine's last solve
@@ -163,31 +168,32 @@ class StabilityCheck:
         basis: list[Floats] = []
         hessenberg = np.zeros((_PRODUCTS[1] + 1, _PRODUCTS[1]))
         mode = _Mode(0.0, vector)
-        size = float(np.sqrt(vector @ matrix.multiply(vector)))
+        size = float(np.sqrt(ranks.dot(vector, matrix.multiply(vector))))
         for count in range(1, _PRODUCTS[1] + 1):
             if size <= 1e-3 * mode.growth:
                 break
             basis.append(vector / size)
-            amount = _PROBE / np.abs(basis[-1] / room).max()
+            amount = _PROBE / ranks.largest(basis[-1] / room)
             vector, miss = response_to(amount * basis[-1], load)
             if target and miss_by_load:
                 vector -= miss / miss_by_load * by_load
             vector /= amount
-            column = np.array(basis) @ matrix.multiply(vector)
+            column = ranks.dots(np.array(basis), matrix.multiply(vector))
             vector -= column @ basis
-            size = float(np.sqrt(vector @ matrix.multiply(vector)))
+            size = float(np.sqrt(ranks.dot(vector, matrix.multiply(vector))))
             hessenberg[: count + 1, count - 1] = [*column, size]
 
-            values, vectors = np.linalg.eig(hessenberg[:count, :count])
+            values, vectors = ranks.from_first(partial(np.linalg.eig, hessenberg[:count, :count]))
             largest = values.real.argmax()
             before, mode = mode, _Mode(values[largest].real, vectors[:, largest].real @ basis)
             if count >= _PRODUCTS[0] and mode.growth - before.growth < (1 - mode.growth) / 8:
                 break
-        return _Mode(mode.growth, mode.shape * np.sign(mode.shape[np.abs(mode.shape).argmax()]))
+        sign = np.sign(ranks.at_largest(np.abs(mode.shape), mode.shape))
+        return _Mode(mode.growth, sign * mode.shape)
 
     def _balanced(self, state: Equilibrium, damage: Floats, near: Response) -> Response:
         self._credit -= 1
-        weights = state.scales.weights(self._model.mesh.dimension)
+        weights = state.scales.weights(self._model.mesh)
         accuracy = Accuracy(1e-8 * state.scales.force, 0.02, weights, _NEWTON_STEPS)
         return self._solver.respond(state.at, damage, near.displacement, accuracy)
 
@@ -200,5 +206,14 @@ class StabilityCheck:
             reactions[tool.nodes] = np.abs(response.internal_force).reshape(reactions.shape)[
                 tool.nodes
             ]
-        gripped: Mask = reactions.sum(axis=1) > response.meeting_forces / 4
+        gripped: Mask = self._ranks.copy_shared(reactions.sum(axis=1)) > response.meeting_forces / 4
         return gripped
+
+
+def _noise(numbers: Indices) -> Floats:
+    """The draws of these `numbers` from one fixed sequence, which no rank holds whole."""
+    generator, noise, end = np.random.default_rng(0), np.empty(len(numbers)), numbers.max() + 1
+    for start in range(0, end, _DRAW):
+        drawn = (numbers >= start) & (numbers < start + _DRAW)
+        noise[drawn] = generator.normal(size=min(_DRAW, end - start))[numbers[drawn] - start]
+    return noise

@@ -74,7 +74,8 @@ class GaugeTarget:
         return True
 
     def miss(self, load: float, response: Response, damage: Floats) -> float:
-        return self.gauge.read(response.displacement, lambda: self.engine.fields()()) - self.value
+        share = self.gauge.read(response.displacement, lambda: self.engine.fields()())
+        return response.ranks.sum(share) - self.value
 
     def change(self, response: Response, damage_change: Floats) -> float:
         return self.miss(np.nan, response, damage_change)
@@ -118,7 +119,8 @@ class GrowthTarget:
     def _share(self, damage: Floats) -> float:
         """Of the target. Growth that is spread too thinly to resolve does not count in full."""
         gain = damage - self.start
-        return min(self.problem.growth(gain) / self.amount, gain.max() / self.least_gain)
+        most = self.problem.ranks.max(gain.max())
+        return min(self.problem.growth(gain) / self.amount, most / self.least_gain)
 
     def next_damage(self) -> tuple[Floats, float]:
         return self._next

@@ -1,0 +1,78 @@
+"""PETSc's form of a matrix, of which each rank has its cells' share."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+from petsc4py import PETSc
+
+from pyorch._arrays import Floats
+from pyorch._errors import RunError
+from pyorch._linalg.graph import NodeGraph
+from pyorch._ranks import Ranks
+from pyorch._ranks.mpi import MpiRanks
+
+_OUT_OF_MEMORY = 55  # PETSc's code
+
+
+class SharedMatrix:
+    """`whole` has `size` unknowns a node. A rank holds the rows of the nodes that it owns."""
+
+    def __init__(self, ranks: Ranks, graph: NodeGraph, size: int) -> None:
+        assert isinstance(ranks, MpiRanks)
+        PETSc.garbage_cleanup(ranks.comm)  # Python frees nothing that needs all ranks
+        self._starts, self._columns = (
+            each.astype(PETSc.IntType, copy=False) for each in (graph.starts, graph.columns)
+        )
+        self._size, self.comm, owned = size, ranks.comm, ranks.owned_count
+        self.first_row = size * int(ranks.numbers[0]) if owned else 0
+        # What other ranks add to a row may lie in this rank's columns, or outside them.
+        lengths = np.diff(graph.starts)
+        added = (ranks.add_shared(lengths.astype(float)) - lengths)[:owned]
+        inside = np.add.reduceat(graph.columns < owned, graph.starts[:-1], dtype=int)[:owned]
+        others = ranks.sum(float(owned)) - owned
+        room = [
+            size * np.minimum(count + added, most).astype(PETSc.IntType).repeat(size)
+            for count, most in ((inside, owned), (lengths[:owned] - inside, others))
+        ]
+        rows = size * owned, None
+        self.whole = PETSc.Mat().create(self.comm)
+        self.whole.setSizes((rows, rows), size)
+        self.whole.setType(PETSc.Mat.Type.AIJ)
+        self.whole.setPreallocationNNZ(room)
+        numbering = PETSc.LGMap().create(ranks.numbers, size, self.comm)
+        self.whole.setLGMap(numbering, numbering)
+        for option in ("SYMMETRIC", "SYMMETRY_ETERNAL", "KEEP_NONZERO_PATTERN"):
+            self.whole.setOption(getattr(PETSc.Mat.Option, option), True)
+        # PETSc reads a row of blocks as one matrix: by columns, that is each block transposed.
+        self.whole.setOption(PETSc.Mat.Option.ROW_ORIENTED, False)
+
+    def assemble(self, share: Floats) -> None:
+        """Make `whole` the sum of the ranks' shares, (entries,) or (entries, size, size)."""
+        blocks = share.reshape(-1, self._size, self._size).swapaxes(1, 2)
+        if self.whole.assembled:
+            self.whole.zeroEntries()
+        self.whole.setValuesBlockedLocalCSR(self._starts, self._columns, blocks.ravel(), True)
+        self.whole.assemble()
+
+
+def set_defaults(prefix: str, options: Mapping[str, object]) -> None:
+    """Of PETSc's options, those that the user has not set."""
+    given = PETSc.Options(prefix)
+    for name, value in options.items():
+        if not given.hasName(name):
+            given.setValue(name, value)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """PETSc's errors as ours."""
+    try:
+        yield
+    except PETSc.Error as error:
+        if error.ierr == _OUT_OF_MEMORY:
+            raise MemoryError from error
+        # Its text lists the calls that led there, each of which ends in a line number.
+        lines = (line.partition("] ")[2] for line in str(error).splitlines()[1:])
+        reason = ". ".join(line for line in lines if line and "() at " not in line)
+        raise RunError(f"PETSc: {reason or error}. Check PETSC_OPTIONS, if it is set") from error
