@@ -26,7 +26,7 @@ _MAX_PRESSURES = 60
 _IDLE = 1e-7  # of the forces that the displacement would make in single cells
 _MAX_SEARCHES = 20
 _MULTIGRID_FROM = 300_000  # 3D unknowns; see docs/performance.md
-_PETSC_MULTIGRID_FROM = 100_000
+_PETSC_MULTIGRID_FROM = 10_000
 
 
 def check_runnable(model: Model, ranks: Ranks) -> None:

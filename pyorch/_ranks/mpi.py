@@ -2,8 +2,10 @@
 
 import copy
 import signal
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -26,11 +28,11 @@ _SHARED_ERRORS = (PyorchError, OSError, MemoryError)
 class MpiRanks(Ranks):
     distributed = True
 
-    def __init__(self, comm: MPI.Intracomm) -> None:
+    def __init__(self, comm: MPI.Intracomm, after_errors: MPI.Intracomm) -> None:
         self.comm, self.count, self.rank = comm, comm.size, comm.rank
         self._objects = pkl5.Intracomm(comm)  # which is not limited to 2 GB a message
-        self._after_errors = comm.Dup()
-        self._signals: list[int] = []
+        self._after_errors = after_errors
+        self.signals: list[int] = []
 
     def on_nodes(self, numbers: Indices, owned: int) -> "MpiRanks":
         PETSc.garbage_cleanup(self.comm)  # of an earlier mesh
@@ -135,11 +137,11 @@ class MpiRanks(Ranks):
             yield
         except _SHARED_ERRORS as error:
             fault = error
-        if self._signals:
+        if self.signals:
             fault = KeyboardInterrupt()
         first = self.min(self.count if fault is None else self.rank)
         if first < self.count:
-            self._signals.clear()
+            self.signals.clear()
             shared = self.comm.bcast(fault, int(first))
             raise fault if fault is not None and first == self.rank else shared
 
@@ -169,27 +171,38 @@ class MpiRanks(Ranks):
     def collect(self, own: T) -> list[T]:
         return self._objects.gather(own) or []
 
-    def all_stopped(self) -> bool:
-        arrival, deadline = self._after_errors.Ibarrier(), time.monotonic() + _PATIENCE
-        while not arrival.Test():
-            if time.monotonic() > deadline:
-                return False
-            time.sleep(0.001)
-        return True
-
     @contextmanager
-    def deferring_signals(self) -> Iterator[None]:
-        """Ctrl-C reaches each rank at another place, so it waits for the next `together`."""
-        numbers = [
-            number
-            for number in (signal.SIGINT, signal.SIGTERM)
-            if signal.getsignal(number) is signal.default_int_handler
-            and threading.current_thread() is threading.main_thread()
-        ]
-        for number in numbers:
-            signal.signal(number, lambda received, _: self._signals.append(received))
+    def ending_together(self) -> Iterator[None]:
         try:
             yield
-        finally:
-            for number in numbers:
-                signal.signal(number, signal.default_int_handler)
+        except BaseException as error:
+            arrival, deadline = self._after_errors.Ibarrier(), time.monotonic() + _PATIENCE
+            while not arrival.Test():
+                if time.monotonic() > deadline:  # the others are waiting for this rank
+                    known = isinstance(error, _SHARED_ERRORS)
+                    text = str(error) or "out of memory" if known else traceback.format_exc()
+                    print(f"Error on rank {self.rank}: {text}", file=sys.__stderr__, flush=True)
+                    self.comm.Abort(1)
+                time.sleep(0.001)
+            raise
+
+
+@contextmanager
+def open_ranks(comm: MPI.Intracomm) -> Iterator[MpiRanks]:
+    """Ctrl-C finds each rank at another place, so within this it waits for the next `together`."""
+    ranks = MpiRanks(comm, after_errors := comm.Dup())
+    numbers = [
+        number
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if signal.getsignal(number) is signal.default_int_handler
+        and threading.current_thread() is threading.main_thread()
+    ]
+    for number in numbers:
+        signal.signal(number, lambda received, _: ranks.signals.append(received))
+    try:
+        with ranks.ending_together():
+            yield ranks
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.default_int_handler)
+        after_errors.Free()

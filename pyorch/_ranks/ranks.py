@@ -128,9 +128,9 @@ class Ranks:
         """On the first rank, what each has; on the others, nothing."""
         return [own]
 
-    def all_stopped(self) -> bool:
-        """After an error, whether the others have met one too, so that calls are safe again."""
-        return True
+    def ending_together(self) -> AbstractContextManager[None]:
+        """An error leaves this only if all ranks have one. Otherwise it ends their processes."""
+        return _NOTHING
 
 
 ALONE = Ranks()

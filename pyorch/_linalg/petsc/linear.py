@@ -14,6 +14,7 @@ from pyorch._ranks import Ranks
 
 _MULTIGRID = {
     "pc_gamg_reuse_interpolation": "false",  # a crack changes which nodes move together
+    "pc_gamg_threshold": 0.01,  # and cells that are broken join none
     "pc_gamg_coarse_eq_limit": 500,
     "mg_levels_pc_type": "jacobi",
 }

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 from petsc4py import PETSc
+from scipy import sparse
 
 from pyorch._arrays import Floats
 from pyorch._errors import RunError
@@ -13,6 +14,7 @@ from pyorch._ranks import Ranks
 from pyorch._ranks.mpi import MpiRanks
 
 _OUT_OF_MEMORY = 55  # PETSc's code
+_NODES_AT_ONCE = 4096  # so that no copy of the whole share is made
 
 
 class SharedMatrix:
@@ -21,10 +23,7 @@ class SharedMatrix:
     def __init__(self, ranks: Ranks, graph: NodeGraph, size: int) -> None:
         assert isinstance(ranks, MpiRanks)
         PETSc.garbage_cleanup(ranks.comm)  # Python frees nothing that needs all ranks
-        self._starts, self._columns = (
-            each.astype(PETSc.IntType, copy=False) for each in (graph.starts, graph.columns)
-        )
-        self._size, self.comm, owned = size, ranks.comm, ranks.owned_count
+        self._graph, self._size, self.comm, owned = graph, size, ranks.comm, ranks.owned_count
         self.first_row = size * int(ranks.numbers[0]) if owned else 0
         # What other ranks add to a row may lie in this rank's columns, or outside them.
         lengths = np.diff(graph.starts)
@@ -44,15 +43,20 @@ class SharedMatrix:
         self.whole.setLGMap(numbering, numbering)
         for option in ("SYMMETRIC", "SYMMETRY_ETERNAL", "KEEP_NONZERO_PATTERN"):
             self.whole.setOption(getattr(PETSc.Mat.Option, option), True)
-        # PETSc reads a row of blocks as one matrix: by columns, that is each block transposed.
-        self.whole.setOption(PETSc.Mat.Option.ROW_ORIENTED, False)
 
     def assemble(self, share: Floats) -> None:
         """Make `whole` the sum of the ranks' shares, (entries,) or (entries, size, size)."""
-        blocks = share.reshape(-1, self._size, self._size).swapaxes(1, 2)
+        graph, size = self._graph, self._size
+        blocks = share.reshape(-1, size, size)
         if self.whole.assembled:
             self.whole.zeroEntries()
-        self.whole.setValuesBlockedLocalCSR(self._starts, self._columns, blocks.ravel(), True)
+        for first in range(0, graph.node_count, _NODES_AT_ONCE):
+            starts = graph.starts[first : first + _NODES_AT_ONCE + 1]
+            span = slice(starts[0], starts[-1])
+            shape = size * (len(starts) - 1), size * graph.node_count
+            part = sparse.bsr_array((blocks[span], graph.columns[span], starts - starts[0]), shape)
+            part, rows = part.tocsr(), np.arange(shape[0], dtype=PETSc.IntType) + size * first
+            self.whole.setValuesLocalIJV(part.indptr, part.indices, part.data, True, rows)
         self.whole.assemble()
 
 
