@@ -16,7 +16,7 @@ from pyorch._case.cracks import initial_damage
 from pyorch._case.force import reported_force
 from pyorch._case.gauges import build_gauge
 from pyorch._case.length import choose_length, unused_keys
-from pyorch._case.model import Model, SolverSettings, Tool
+from pyorch._case.model import Adaptation, Model, SolverSettings, Tool
 from pyorch._case.onset import onset_energy
 from pyorch._case.regions import assign_cells, build_region
 from pyorch._case.resistance import Resistances, check_some_strength
@@ -36,17 +36,18 @@ HYPOTHESES: dict[str, Hypothesis] = {
 }
 
 
-def build_model(case: Case) -> Model:
-    """The discrete problem of a case, or an InputError with the file, the key and the mend."""
-    with blame(case._origin):
-        with blame("mesh"):
-            lookup = MeshLookup(case.build_mesh())
-            if case.specimen is not None:
-                case.specimen.check_fit(lookup)
-        return _resolve(case, lookup)
+def resolve(
+    case: Case,
+    lookup: MeshLookup,
+    adaptation: Adaptation | None = None,
+    *,
+    fine_size: float | None = None,
+    is_held: bool = False,
+) -> Model:
+    """`fine_size` is that of the cells that will crack, if the mesh does not show it yet.
 
-
-def _resolve(case: Case, lookup: MeshLookup) -> Model:
+    With `is_held`, the supports are known to hold the body.
+    """
     mesh = lookup.mesh
     with blame("model.hypothesis"):
         hypothesis = _hypothesis(case, lookup)
@@ -80,7 +81,11 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     law, sizes = case.model.law(), shortest_edges(mesh)
     if law.yields and len(resistances) == len(regions):
         check_some_strength(resistances)
-    length = choose_length(case.model, resistances, float(np.median(sizes)))
+    if adaptation:
+        choose_length(case.model, resistances, adaptation.size)  # for its checks
+        length = adaptation.length
+    else:
+        length = choose_length(case.model, resistances, fine_size or float(np.median(sizes)))
     corrected = law.yields if case.model.mesh_correction is None else case.model.mesh_correction
     factor = law.mesh_factor(sizes, length) if corrected else np.ones(mesh.cell_count)
 
@@ -89,7 +94,8 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
     force = external_forces(case, material_cells, lookup, axisymmetric, stress)
     tools = _tools(case, lookup, axisymmetric, constraints)
     warnings += _overlaps(tools)
-    check_supports(mesh, constraints.dofs, [tool.nodes for tool in tools], axisymmetric)
+    if not is_held:
+        check_supports(mesh, constraints.dofs, [tool.nodes for tool in tools], axisymmetric)
     damage_nodes, fixed_damage = fix_damage(case, lookup)
     cracks = initial_damage(case, lookup)
     # An initial crack never heals, also where it reaches a boundary that is kept intact.
@@ -145,6 +151,7 @@ def _resolve(case: Case, lookup: MeshLookup) -> Model:
         fluid=fluid,
         warnings=tuple(dict.fromkeys(warnings)),
         thickness=case.model.thickness or 1.0,
+        adaptation=adaptation,
     )
     return with_control(model, case)
 

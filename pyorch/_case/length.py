@@ -12,6 +12,11 @@ from pyorch._errors import InputError
 _CELLS_IN_A_LENGTH = {"strength": 3, "cohesive": 5}
 
 
+def cells_in_a_length(model: FractureModel) -> int:
+    """How many it takes to resolve the law."""
+    return _CELLS_IN_A_LENGTH.get(model.crack, 2)
+
+
 def choose_length(
     model: FractureModel, materials: Iterable[Resistances], cell_size: float = np.inf
 ) -> float:
@@ -32,7 +37,7 @@ def choose_length(
     if model.length is None:
         if not key:
             raise InputError("model.length: is missing, and there is no strength to choose it by")
-        return _rounded_down(min(longest, _CELLS_IN_A_LENGTH[model.crack] * cell_size))
+        return _rounded_down(min(longest, cells_in_a_length(model) * cell_size))
     if model.length > longest * (1 + 1e-9):
         raise InputError(
             f"model.length = {model.length:g} is too large for {key} and its fracture energy: a "

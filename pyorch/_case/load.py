@@ -9,6 +9,7 @@ from pyorch._case.overrides import apply_overrides
 from pyorch._case.schema import Case
 from pyorch._case.tables import blame, validate
 from pyorch._errors import InputError
+from pyorch._mesh import Mesh
 from pyorch._text import check_file, choose, read_toml
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
@@ -72,6 +73,8 @@ def load_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) ->
 def case_from_data(
     data: Mapping[str, Any], overrides: Mapping[str, Any] | None, origin: str, folder: Path
 ) -> Case:
+    if isinstance(data.get("mesh"), Mesh):  # so that an override can add to it
+        data = {**data, "mesh": {"in_memory": data["mesh"]}}
     with blame(origin):
         data = apply_overrides(data, overrides)
     if not any(str(key).lower() == "name" for key in data):

@@ -1,5 +1,6 @@
 """The [mesh] table: a file, or a shape to generate."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -37,6 +38,20 @@ class Extrusion(Table):
     layers: Count
 
 
+class Adapt(Table):
+    h: Positive | None = None
+
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if data is not True and not isinstance(data, Mapping | cls):
+            raise ValueError(f"needs true, false, or a size as in {{ h = 0.5 }}, not {data!r}")
+        return {} if data is True else data
+
+
+def _adapt(value: Any) -> Adapt | Literal[False]:
+    return False if value is False else Adapt.model_validate(value)
+
+
 class MeshSource(Table):
     file: str | None = None
     parameters: dict[str, Number] | None = None
@@ -46,6 +61,7 @@ class MeshSource(Table):
     h: Positive | None = None
     """Of a specimen's cells, where it cracks."""
     extrude: Extrusion | None = None
+    adapt: Annotated[Adapt | Literal[False], BeforeValidator(_adapt)] | None = None
     in_memory: InstanceOf[Mesh] | None = Field(default=None, exclude=True, repr=False)
     """From Python, a Mesh may stand in place of the table."""
 

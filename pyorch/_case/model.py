@@ -57,6 +57,13 @@ class Region:
     has_memory: bool = False
     """Whether the past may act on the stress, as it may in any law that is not ours."""
 
+    def bedding_normal(self) -> Floats:
+        """(3,) or (n, 3), in the global frame."""
+        given = (self.properties.get(f"BeddingNormal{i + 1}", float(i == 1)) for i in range(3))
+        return np.asarray(
+            (self.axes @ np.stack(np.broadcast_arrays(*given), -1)[..., None])[..., 0]
+        )
+
     def part(self, rows: Indices) -> "Region":
         """The region of the cells at these places in `cells`."""
         properties = {
@@ -123,6 +130,19 @@ class Fluid:
     """The nodes from which it enters the cracks."""
     wall: tuple[CellBlock, ...]
     """The facets of a borehole."""
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    """Cells are refined to `size` around cracks whose length scale is `length`."""
+
+    size: float
+    length: float
+
+    @property
+    def band(self) -> float:
+        """How far from the middle of a crack they all have that size."""
+        return max(1.25 * self.length, 2 * self.size)
 
 
 @dataclass(frozen=True)
@@ -209,6 +229,7 @@ class Model:
     """A node whose damage has reached this is held at 1 from the next step on."""
     loss_rate: Floats | None = None
     """(cells,): with the cohesive law, a₁ = −g′(0)."""
+    adaptation: Adaptation | None = None
 
     @property
     def planned_steps(self) -> int | None:

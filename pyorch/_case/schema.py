@@ -171,7 +171,10 @@ def material_key(case: Case, index: int) -> str:
 
 def case_text(case: Case, mesh_file: str) -> str:
     """The case as TOML, with its mesh taken from `mesh_file`."""
-    return tomli_w.dumps(_with_exponents(case.to_dict() | {"mesh": {"file": mesh_file}}))
+    mesh: dict[str, Any] = {"file": mesh_file}
+    if case.mesh.adapt:
+        mesh["adapt"] = case.mesh.adapt.model_dump(exclude_none=True) or True
+    return tomli_w.dumps(_with_exponents(case.to_dict() | {"mesh": mesh}))
 
 
 def _with_exponents(value: Any) -> Any:

@@ -37,8 +37,10 @@ def write_fields(directory: Path, mesh: Mesh, snapshot: Snapshot) -> None:
         write_vtu(temporary, mesh, point_data, cell_data, component_names=names)
 
 
-def read_fields(directory: Path, dimension: int, step: int, load: float) -> Snapshot:
+def read_fields(directory: Path, mesh: Mesh, step: int, load: float) -> Snapshot:
     stored = read_raw(layout.field_file(directory, step))
+    if len(stored.points) != mesh.node_count:
+        raise layout.lost_mesh(directory, step)
 
     def kelvin(name: str) -> Floats:
         vectors: Floats = stored.cell_data[name][:, _SWAP_ORDER] * WEIGHTS
@@ -47,7 +49,8 @@ def read_fields(directory: Path, dimension: int, step: int, load: float) -> Snap
     return Snapshot(
         step=step,
         load=load,
-        displacement=stored.point_data["displacement"][:, :dimension].copy(),
+        mesh=mesh,
+        displacement=stored.point_data["displacement"][:, : mesh.dimension].copy(),
         damage=stored.point_data["damage"].ravel(),
         strain=kelvin("strain"),
         stress=kelvin("stress"),

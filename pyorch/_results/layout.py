@@ -14,11 +14,12 @@ MESH = "mesh.vtu"
 HISTORY = "history.csv"
 COLLECTION = "fields.pvd"
 FIELDS = "fields"
+MESHES = "meshes"
 CHECKPOINT = "checkpoint.npz"
 OVERVIEW = "overview.png"
 WORK = "work"
 
-WRITTEN_BY_A_RUN = (CHECKPOINT, CASE, COLLECTION, HISTORY, FIELDS, MESH, WORK)
+WRITTEN_BY_A_RUN = (CHECKPOINT, CASE, COLLECTION, HISTORY, FIELDS, MESH, MESHES, WORK)
 STALE_AFTER_MORE_STEPS = (OVERVIEW, "report.html")
 DERIVED = (*STALE_AFTER_MORE_STEPS, "figures", "gtheta.csv", "gtheta.png")
 """What is made from a result, and must not outlive it."""
@@ -28,8 +29,17 @@ def field_file(directory: Path, step: int) -> Path:
     return directory / FIELDS / f"step-{step:07d}.vtu"
 
 
-def stored_steps(directory: Path) -> list[int]:
-    numbers = (path.stem.removeprefix("step-") for path in directory.glob(f"{FIELDS}/step-*.vtu"))
+def mesh_file(directory: Path, step: int) -> Path:
+    """A refined mesh, which holds from that step until the next such file."""
+    return directory / MESHES / f"step-{step:07d}.vtu"
+
+
+def lost_mesh(directory: Path, step: int) -> InputError:
+    return InputError(f"{directory} has lost the mesh of step {step}, which was in {MESHES}/")
+
+
+def stored_steps(directory: Path, folder: str = FIELDS) -> list[int]:
+    numbers = (path.stem.removeprefix("step-") for path in directory.glob(f"{folder}/step-*.vtu"))
     return sorted(int(number) for number in numbers if number.isdecimal())
 
 

@@ -40,7 +40,7 @@ def check_folder(directory: Path, *, reuse: bool) -> None:
 
 
 def resume_point(
-    directory: Path, case: Case, model: Model, digest: str | None
+    directory: Path, case: Case, model: Model, given_mesh: Mesh, digest: str | None
 ) -> Checkpoint | None:
     """The checkpoint to go on from, if the folder holds the same model; None to start afresh.
 
@@ -58,6 +58,8 @@ def resume_point(
             "--overwrite"
         )
     changes = list(_changes(stored, case, model, checkpoint.step if checkpoint else 0))
+    if not _same_mesh(stored.mesh_at(0), given_mesh):
+        changes.append("the mesh, its groups or its fields differ")
     if stored.summary.get("library_sha256") != digest:
         changes.append("model.library is another build")
     if changes:
@@ -77,6 +79,13 @@ def resume_point(
     return checkpoint
 
 
+def checkpoint_mesh(directory: Path, checkpoint: Checkpoint) -> Mesh:
+    mesh = Results(directory).mesh_at(checkpoint.step)
+    if mesh.node_count != len(checkpoint.arrays["node_order"]):
+        raise layout.lost_mesh(directory, checkpoint.step)
+    return mesh
+
+
 def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iterator[str]:
     old, new = (
         {key: value for key, value in each.to_dict().items() if key not in _FREE_ON_RESUME}
@@ -87,8 +96,8 @@ def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iter
     for data in (old, new):
         data["model"].pop("library", None)
     yield from _differences(old, new, "")
-    if not _same_mesh(stored.mesh, model.mesh):
-        yield "the mesh, its groups or its fields differ"
+    if (stored.case.mesh.adapt or None) != (case.mesh.adapt or None):
+        yield "mesh.adapt differs"
     if steps_done and not _starts_alike(stored, model, steps_done):
         yield f"loading.steps may go further, but must start with the {steps_done} steps done"
 
@@ -155,7 +164,11 @@ def _same_mesh(old: Mesh, new: Mesh) -> bool:
 
 def remove(directory: Path, names: tuple[str, ...]) -> None:
     """Delete what the names match, and what an earlier run left half written."""
-    for name in (*names, f"{PARTIAL_PREFIX}*", f"{layout.FIELDS}/{PARTIAL_PREFIX}*"):
+    for name in (
+        *names,
+        f"{PARTIAL_PREFIX}*",
+        *(f"{folder}/{PARTIAL_PREFIX}*" for folder in (layout.FIELDS, layout.MESHES)),
+    ):
         for path in directory.glob(name):
             if path.is_dir() and not path.is_symlink():
                 shutil.rmtree(path)

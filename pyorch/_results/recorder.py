@@ -15,7 +15,7 @@ import numpy as np
 from pyorch._case import Case
 from pyorch._case.model import Model
 from pyorch._case.schema import case_text
-from pyorch._mesh import save_mesh
+from pyorch._mesh import Mesh, save_mesh
 from pyorch._results import layout
 from pyorch._results.background import BackgroundWriter
 from pyorch._results.checkpoint import write_checkpoint
@@ -41,6 +41,7 @@ class FolderRecorder:
         directory: Path,
         case: Case,
         model: Model,
+        given_mesh: Mesh,
         library_digest: str | None,
         steps_done: int,
         finished: bool,
@@ -64,7 +65,7 @@ class FolderRecorder:
         else:
             remove(directory, layout.WRITTEN_BY_A_RUN + layout.DERIVED)
             with atomic_path(directory / layout.MESH) as temporary:
-                save_mesh(model.mesh, temporary)
+                save_mesh(given_mesh, temporary)
         write_text(directory / layout.CASE, case_text(case, layout.MESH))
 
         self._output, self._slider = case.output, _slider_column(case, model)
@@ -80,6 +81,10 @@ class FolderRecorder:
         self._collection = Collection(directory, {step: self._times[step - 1] for step in kept})
         for step in stored[len(kept) :]:
             layout.field_file(directory, step).unlink()
+        for step in layout.stored_steps(directory, layout.MESHES):
+            if step > steps_done:
+                layout.mesh_file(directory, step).unlink()
+        self._stored_mesh = given_mesh
         self._history = HistoryFile(directory / layout.HISTORY, model.extra_columns, steps_done)
         self._writer = BackgroundWriter()
 
@@ -104,10 +109,12 @@ class FolderRecorder:
     def save_fields(self, snapshot: Snapshot | None) -> None:
         """Unless that step has its fields already."""
         if snapshot is not None and snapshot.step > self._last_saved:
+            self._save_mesh(snapshot.step, snapshot.mesh)
             self._writer.submit(partial(self._write_snapshot, snapshot), large=True)
             self._last_saved = snapshot.step
 
-    def save_checkpoint(self, checkpoint: Checkpoint) -> None:
+    def save_checkpoint(self, checkpoint: Checkpoint, mesh: Mesh) -> None:
+        self._save_mesh(checkpoint.step, mesh)
         job = partial(self._write_checkpoint, checkpoint, self._summary_now())
         self._writer.submit(job, large=True)
 
@@ -128,6 +135,19 @@ class FolderRecorder:
         finally:
             self._history.close()
         self._write_end(status, error)
+
+    def _save_mesh(self, step: int, mesh: Mesh) -> None:
+        """It goes to the disk before anything that lies on it."""
+        if self._model.adaptation and mesh is not self._stored_mesh:
+            self._stored_mesh = mesh
+            self._summary |= {"nodes": mesh.node_count, "cells": mesh.cell_count}
+            self._writer.submit(partial(self._write_mesh, step, mesh), large=True)
+
+    def _write_mesh(self, step: int, mesh: Mesh) -> None:
+        path = layout.mesh_file(self._directory, step)
+        path.parent.mkdir(exist_ok=True)
+        with atomic_path(path) as temporary:
+            save_mesh(mesh, temporary)
 
     def _write_end(self, status: str, error: str | None) -> None:
         # Ctrl-C may have fallen between a row and its count.
@@ -174,7 +194,7 @@ class FolderRecorder:
         write_text(self._directory / layout.SUMMARY, json.dumps(summary, indent=2) + "\n")
 
     def _write_snapshot(self, snapshot: Snapshot) -> None:
-        write_fields(self._directory, self._model.mesh, snapshot)
+        write_fields(self._directory, snapshot.mesh, snapshot)
         self._collection.append(snapshot.step, self._times[snapshot.step - 1])
 
     def _write_checkpoint(self, checkpoint: Checkpoint, summary: dict[str, Any]) -> None:

@@ -1,8 +1,9 @@
 """What a run hands to its results folder. The arrays follow the mesh's numbering."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pyorch._arrays import Floats
+from pyorch._mesh.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,8 @@ class Snapshot:
     """(cells,): counted from the initial one, unless the case gives that."""
     fluid_pressure: Floats | None = None
     """(cells,): the fluid's pressure, times the share of the cell that it fills."""
+    mesh: Mesh = field(default=None, repr=False)  # type: ignore[assignment]
+    """The mesh that these arrays lie on. With `mesh.adapt`, it differs from step to step."""
 
 
 @dataclass(frozen=True, eq=False)

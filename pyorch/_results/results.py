@@ -1,7 +1,7 @@
 """Reading a results folder."""
 
 import os
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,8 @@ class Results:
         self.saved_steps = [step for step in layout.stored_steps(self.directory) if step <= steps]
         """The steps that have fields, rising."""
         self._saved = frozenset(self.saved_steps)
+        self._refined = layout.stored_steps(self.directory, layout.MESHES)
+        self._load_mesh = lru_cache(maxsize=3)(load_mesh)
         if self.summary["status"] == INCOMPLETE:
             running = was_locked or is_locked(self.directory)
             self.summary["status"] = "running" if running else "interrupted"
@@ -58,8 +60,17 @@ class Results:
 
     @cached_property
     def mesh(self) -> Mesh:
-        """The mesh that the fields lie on."""
-        return load_mesh(self._stored(layout.MESH))
+        """The mesh that the fields lie on. With `mesh.adapt`, it is that of the last saved step."""
+        return self.mesh_at(self.saved_steps[-1] if self.saved_steps else 0)
+
+    def mesh_at(self, step: int) -> Mesh:
+        """The mesh of a step that has fields or the checkpoint. Step 0 has the case's own.
+
+        :meta private:
+        """
+        if since := max((each for each in self._refined if each <= step), default=0):
+            return self._load_mesh(layout.mesh_file(self.directory, since))
+        return self._load_mesh(self._stored(layout.MESH))
 
     def fields(self, step: int | None = None) -> Snapshot:
         """The fields of a saved step.
@@ -80,7 +91,7 @@ class Results:
             saved = ", ".join(map(str, self.saved_steps))
             raise InputError(f"step {step} has no fields in {self.directory}; these have: {saved}")
         load = float(self.history["load"][step - 1])
-        return read_fields(self.directory, self.mesh.dimension, step, load)
+        return read_fields(self.directory, self.mesh_at(step), step, load)
 
     @cached_property
     def model(self) -> Model:
@@ -88,8 +99,16 @@ class Results:
 
         :meta private:
         """
+        return self.model_on(self.mesh)
+
+    def model_on(self, mesh: Mesh) -> Model:
+        """Likewise, on the mesh of any step.
+
+        :meta private:
+        """
         # Any driver reads the same declarations, and this machine may have no MGIS.
-        return build_model(load_case(self.case, {"mesh": self.mesh, "solver.driver": "embedded"}))
+        fixed = {"mesh": {"in_memory": mesh, "adapt": False}, "solver.driver": "embedded"}
+        return build_model(load_case(self.case, fixed))
 
     def _stored(self, name: str) -> Path:
         if not (self.directory / name).exists():

@@ -12,10 +12,11 @@ from pyorch._solve.state import Array
 
 
 class Numbering:
-    """`model` is the given one renumbered."""
+    """`model` is the given one renumbered, and `mesh` that one's mesh as it was."""
 
     def __init__(self, model: Model, order: Indices | None = None) -> None:
         mesh, dimension = model.mesh, model.mesh.dimension
+        self.mesh = mesh
         self.order = NodeGraph(mesh).elimination_order() if order is None else order
         self.node_of = np.argsort(self.order)
         blocks, cell_orders = [], []

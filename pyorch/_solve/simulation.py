@@ -9,34 +9,31 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from pyorch._analysis.notch_doubts import notch_doubts
 from pyorch._arrays import Floats
 from pyorch._behaviour.library import Library
-from pyorch._case import build_model, load_case
+from pyorch._case import load_case
 from pyorch._case.load import CaseSource
+from pyorch._case.model import Model
+from pyorch._case.problem import Problem
 from pyorch._errors import RunError
-from pyorch._linalg.graph import NodeGraph
+from pyorch._mesh.mesh import Mesh
 from pyorch._ogs.opening import open_source
-from pyorch._physics.cohesive_damage import damage_problem
-from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import CellFields, Engine
+from pyorch._physics.engine import CellFields
 from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
 from pyorch._results.records import Checkpoint, Snapshot
-from pyorch._solve.control import Limits
-from pyorch._solve.course import has_ended, next_step
-from pyorch._solve.engines import check_engine, open_engine
+from pyorch._solve.course import has_ended
+from pyorch._solve.engines import check_engine
 from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.plausibility import crushing_warning, early_opening_warning, resolution_warning
 from pyorch._solve.prediction import Sample
+from pyorch._solve.stages import Stages
 from pyorch._solve.staggered import Equilibrium
 from pyorch._solve.state import Array, State, number, stored_node_order
 from pyorch._solve.step import Step, snapshot
-from pyorch._solve.stepper import TimeStepper
-from pyorch._solve.targets import Target
 
 _log = logging.getLogger("pyorch")
 
@@ -64,22 +61,17 @@ class Simulation:
         """The load at which the run ended early, because the body could carry no more."""
         _log.addFilter(self._note)
         try:
-            model = build_model(self.case)
+            self._problem = Problem(self.case)
+            model = self._problem.first_model()
         finally:
             _log.removeFilter(self._note)
         if self.case.model.length is None:
             self.case = load_case(self.case, {"model.length": model.length})
-        self.mesh = model.mesh
-        """The mesh that the arrays of each step lie on."""
         # From here on, a rebuilt library changes neither the answer nor the digest beside it.
         self._library = Library(model.library)
-        self._model = (
-            model
-            if self.case.model.library is None
-            else replace(model, library=self._library.image)
-        )
+        self._model = self._with_library(model)
         check_engine(self._model)
-        self._stiffness = intact_stiffness(self._model)
+        intact_stiffness(self._model)  # a behaviour that refuses its input does so here
         for warning in (*self._source.notices, *model.warnings, *notch_doubts(model)):
             self._warn(warning)
         self._work_directory: Path | None = None
@@ -88,6 +80,11 @@ class Simulation:
         self._last_fields: CellFields | None = None
         self._next_crack_check = 0.0
         self._crack_checks = [resolution_warning, crushing_warning, early_opening_warning]
+
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh that the arrays of the last step lie on. Only `mesh.adapt` ever changes it."""
+        return self._numbering.mesh if self._numbering else self._model.mesh
 
     def steps(self) -> Iterator[Step]:
         """Solve one step after another, and yield each once it has converged.
@@ -102,33 +99,26 @@ class Simulation:
             >>> next(simulation.steps()).step
             3
         """
-        numbering = self._numbering = self._numbering or Numbering(self._model)
-        model, resumed = numbering.model, self._state is not None
+        self._numbering = self._numbering or Numbering(self._model)
         if self._finished:
             return
-        graph = NodeGraph(model.mesh)
-        problem = damage_problem(model, graph)
-        unloaded = problem.unloaded_damage()
-        rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
-        state = self._state or State(0, rest, (rest,), {})
         with ExitStack() as stack:
             folder = self._work_directory or Path(stack.enter_context(TemporaryDirectory()))
-            engine = stack.enter_context(closing(open_engine(model, graph, folder)))
-            stepper = TimeStepper(
-                numbering, engine, problem, self._stiffness[numbering.order], unloaded, state
+            run = stack.enter_context(
+                closing(Stages(self._numbering, self._state, self._model_on, folder))
             )
-            if resumed and self._last_fields is None:
-                self._last_fields = _cell_fields(engine, stepper.evaluate())
-                engine.commit()
-            if not resumed and model.initial_stress is not None:
-                state = stepper.state(0, stepper.balance_at_rest())
+            if self._state is not None and self._last_fields is None:
+                found = run.stage.stepper.evaluate()
+                self._last_fields = _with_energy(run.stage.engine.fields(), found)
+                run.stage.engine.commit()
             pools = ThreadpoolController()
             while not self._finished:
                 # Threads of BLAS would only spin against those of the compiled loops.
-                with pools.limit(limits={"blas": 1, "openmp": model.solver.threads}):
-                    step = self._take_step(state, stepper, engine, problem)
+                with pools.limit(limits={"blas": 1, "openmp": self._model.solver.threads}):
+                    if self._state is None and self._model.initial_stress is not None:
+                        run.balance_at_rest()
+                    step = self._take_step(run)
                 if step is not None:
-                    assert self._state is not None
                     state = self._state
                     yield step
                     if self._state is not state:
@@ -138,34 +128,27 @@ class Simulation:
     def _finished(self) -> bool:
         return self._state is not None and has_ended(self._model, self._state)
 
-    def _take_step(
-        self, before: State, stepper: TimeStepper, engine: Engine, problem: DamageProblem
-    ) -> Step | None:
+    def _model_on(self, mesh: Mesh) -> Model:
+        return self._with_library(self._problem.model_on(mesh))
+
+    def _with_library(self, model: Model) -> Model:
+        own = self.case.model.library is not None
+        return replace(model, library=self._library.image) if own else model
+
+    def _take_step(self, run: Stages) -> Step | None:
         """None if the body collapses before it has moved on at all."""
-        assert self._numbering is not None
-        model, index = self._numbering.model, before.step
-        started, iterations = time.perf_counter(), stepper.solver.iterations
-        reached = None
-
-        def advance(
-            time: float, load: float, limits: Limits | None = None, target: Target | None = None
-        ) -> None:
-            nonlocal reached
-            found = stepper.advance(time, load, limits, target)
-            reached = found, _cell_fields(engine, found)
-
-        control = next_step(model, problem, before)
-        try:
-            whole = control.take(advance)
-        except RunError as error:
-            raise RunError(f"step {index + 1} (load {control.load:g}) failed: {error}") from error
+        started, iterations, index = time.perf_counter(), run.iterations, run.before.step
+        control, whole, reached = run.take_step()
         if not whole:
-            self._end_at_limit(stepper.now)
+            self._end_at_limit(run.stage.stepper.now)
         if reached is None:
-            self._state = replace(before, arrays={**before.arrays, "at_limit": number(1)})
+            assert self._state is not None
+            self._state = replace(self._state, arrays={**self._state.arrays, "at_limit": number(1)})
             return None
 
-        (found, fields), now = reached, stepper.now
+        stage, before, found, tensors = reached
+        model, stepper, problem = stage.model, stage.stepper, stage.problem
+        now, fields = stepper.now, _with_energy(tensors, found)
         cracked = bool(before.number("cracked")) or stepper.has_cracked(now.damage)
         energy = energies(problem, found, before.now.damage, before.number("surplus_energy"))
         force, reactions = forces(model, found)
@@ -186,7 +169,8 @@ class Simulation:
                 'as with control = "load"'
             )
         self._state = stepper.state(index + 1, {name: number(each) for name, each in marks.items()})
-        self._last_fields = fields
+        self._numbering, self._last_fields = stage.numbering, fields
+        run.go_on_from(self._numbering, self._state)
         if cracked and (self._finished or energy.surface > self._next_crack_check):
             self._check_cracks(now.damage, fields, energy.surface)
         return Step(
@@ -197,7 +181,7 @@ class Simulation:
             elastic_energy=model.thickness * energy.elastic,
             surface_energy=model.thickness * energy.surface,
             max_damage=float(now.damage.max()),
-            iterations=stepper.solver.iterations - iterations,
+            iterations=run.iterations - iterations,
             seconds=time.perf_counter() - started,
             reactions=reactions,
             gauges=gauge_readings(model, found, fields),
@@ -265,8 +249,8 @@ class Simulation:
             state = replace(state, arrays={**state.arrays, **fields})
         return state.checkpoint(self._numbering.order)
 
-    def _restore(self, checkpoint: Checkpoint) -> None:
-        model = self._model
+    def _restore(self, checkpoint: Checkpoint, mesh: Mesh) -> None:
+        model = self._model_on(mesh) if self._model.adaptation else self._model
         state = State.restore(checkpoint)
         if not state.at("point"):
             refuse_lost_memory(model)
@@ -281,7 +265,6 @@ class Simulation:
             self._end_at_limit(state.now)
 
 
-def _cell_fields(engine: Engine, found: Equilibrium) -> CellFields:
-    """`found` must be the engine's last solve."""
-    tensors, energy = engine.fields(), found.response.driving_energy
+def _with_energy(tensors: CellFields, found: Equilibrium) -> CellFields:
+    energy = found.response.driving_energy
     return lambda: tensors() | {"driving_energy": energy}

@@ -11,6 +11,7 @@ from pyorch._errors import CollapseError, ConvergenceError, RejectedStepError
 from pyorch._physics.damage import DamageProblem
 from pyorch._physics.engine import Accuracy, Engine, Instant, Response
 from pyorch._solve.acceleration import Accelerator, Iterate
+from pyorch._solve.adaptation.watch import MeshWatch
 from pyorch._solve.balance import BalanceTest, ScaleKeeper, Scales
 from pyorch._solve.load_search import LoadSearch
 from pyorch._solve.plausibility import hangs_on_residual_stiffness, has_flown_apart
@@ -57,7 +58,9 @@ class StaggeredSolver:
         problem: DamageProblem,
         keeper: ScaleKeeper,
         search: LoadSearch,
+        watch: MeshWatch | None,
     ) -> None:
+        self._watch = watch
         self._model = model
         self._engine = engine
         self._problem = problem
@@ -81,6 +84,7 @@ class StaggeredSolver:
 
         It gives up with RejectedStepError once the damage is on its way past `ceiling` (nodes,).
         With a `target`, the load is found anew in each iteration, starting from that of the guess.
+        On an adaptive mesh it may raise TooCoarseError.
         """
         lower = self._problem.lower.copy()
         self.search.restart()
@@ -159,6 +163,8 @@ class StaggeredSolver:
                 load, displacement = following, following / load * displacement
             if ceiling is not None and iteration > 2 and (minimiser > ceiling).any():
                 raise RejectedStepError
+            if self._watch and iteration > 2:  # the first may still show a poor guess
+                self._watch.check_iterate(Sample(at.time, load, displacement, minimiser), damage)
             # Only once the body gives way by itself, or the guess might break it before its time.
             if (
                 bands

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pyorch._arrays import Floats
+from pyorch._mesh.mesh import Mesh
 from pyorch._physics.engine import CellFields
 from pyorch._physics.opening import crack_opening
 from pyorch._results.records import Row, Snapshot
@@ -19,7 +20,7 @@ class Step(Row):
     """The state at the end of one step. It stays as it is while the simulation goes on.
 
     It has the columns of history.csv as attributes, with the dicts `reactions` and `gauges`.
-    Arrays follow the numbering of the simulation's mesh.
+    Arrays follow the numbering of its `mesh`.
 
     Example:
         >>> state = next(pyorch.Simulation("tension-coarse").steps())
@@ -34,6 +35,11 @@ class Step(Row):
     _cell_fields: CellFields = field(repr=False)
     _before_onset: Snapshot | None = field(repr=False)
     """If this step is the onset, the fields of the one before it."""
+
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh of this step. It is the same for all, unless the case has `mesh.adapt`."""
+        return self._numbering.mesh
 
     @cached_property
     def damage(self) -> Floats:
@@ -71,4 +77,4 @@ def snapshot(step: int, numbering: Numbering, sample: Sample, cells: dict[str, F
     arrays["damage"] = Array("node", sample.damage)
     arrays["displacement"] = Array("node", vectors)
     fields = {name: numbering.in_mesh_order(array) for name, array in arrays.items()}
-    return Snapshot(step=step, load=sample.load, **fields)
+    return Snapshot(step=step, load=sample.load, mesh=numbering.mesh, **fields)

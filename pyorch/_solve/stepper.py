@@ -8,6 +8,7 @@ from pyorch._errors import CollapseError, ConvergenceError, RunError, StepTooLon
 from pyorch._physics.damage import DamageProblem
 from pyorch._physics.engine import INSTANT, Accuracy, Engine, Instant
 from pyorch._solve import prediction
+from pyorch._solve.adaptation.watch import MeshWatch
 from pyorch._solve.balance import ScaleKeeper, Scales
 from pyorch._solve.control import Change, Limits
 from pyorch._solve.load_search import LoadSearch
@@ -36,28 +37,40 @@ class TimeStepper:
         self._unloaded = unloaded
         self._plain = model.solver.method == "plain"
         self._engine, self._problem = engine, problem
+        self._watch = (
+            MeshWatch(model, numbering.mesh, engine, problem) if model.adaptation else None
+        )
+        self._level = state.number("demand_level")
         self.solver = StaggeredSolver(
             model,
             engine,
             problem,
             ScaleKeeper(model, stiffness, unloaded),
             LoadSearch(_nudge(model, stiffness)),
+            self._watch,
         )
         self._stability = StabilityCheck(model, self.solver, problem, numbering.order)
         self.now, self._samples = state.now, state.samples
         self._scales = Scales.restore(state.arrays, model.mesh.node_count)
         self._stability.restore(state.arrays)
         self.solver.search.slope = state.number("load_slope")
-        if state.step:
+        self._has_committed = "history" in state.arrays
+        if self._has_committed:
             problem.commit(state.now.damage, state.arrays["history"].values)
             engine.recall(state.at("point"))
 
     def advance(
-        self, time: float, load: float, limits: Limits | None = None, target: Target | None = None
+        self,
+        time: float,
+        load: float,
+        limits: Limits | None = None,
+        target: Target | None = None,
+        iterate: Sample | None = None,
     ) -> Equilibrium:
         """Take one time step and commit it. If that raises, nothing has changed.
 
-        `load` is what the case's path prescribes, which may be a gauge's value.
+        `load` is what the case's path prescribes, which may be a gauge's value. An `iterate` is how
+        far the same step had come on a coarser mesh.
         """
         if target := target or self._gauge_target(load):
             earlier = self._samples[0]
@@ -67,12 +80,13 @@ class TimeStepper:
             if self._plain:
                 samples = (self.now,)
             guess = prediction.predict(samples, time, load)
-        at, ceiling = Instant(guess.load, time - self.now.time, time), None
+        start = iterate or guess
+        at, ceiling = Instant(start.load, time - self.now.time, time), None
         done = self.solver.iterations
         if limits:
             ceiling = self.now.damage + 1.5 * limits.damage
         try:
-            found = self.solver.converge(at, guess, self._scales, ceiling, target)
+            found = self.solver.converge(at, start, self._scales, ceiling, target)
         except (ConvergenceError, CollapseError):
             self._samples = (self.now,)  # they may be to blame
             raise
@@ -92,16 +106,16 @@ class TimeStepper:
         self._commit(time, found)
         if target:
             samples = (before, self.now)
-        elif found.corrected or len(samples) == 1:
+        elif found.corrected or iterate or len(samples) == 1:
             samples = prediction.corrected(samples, self.now, guess)
         self._samples = samples
         return found
 
-    def balance_at_rest(self) -> dict[str, Array]:
+    def balance_at_rest(self, iterate: Sample | None) -> dict[str, Array]:
         """Let an initial stress find its balance before the first step; return its marks."""
         at = Instant(0.0, INSTANT * float(self._model.times[0]))
         try:
-            found = self.solver.converge(at, self.now, self._scales)
+            found = self.solver.converge(at, iterate or self.now, self._scales)
         except CollapseError:
             raise RunError(
                 "the body cannot carry its initial stress and the forces that act from the start"
@@ -111,10 +125,12 @@ class TimeStepper:
         return {"force": number(forces(self._model, found)[0])}
 
     def _commit(self, time: float, found: Equilibrium) -> None:
+        now = Sample(time, found.at.load, found.response.displacement, found.damage)
+        if self._watch:
+            self._level = self._watch.check_balance(now, found.response, self.now, self._level)
         self._engine.commit()
         self._problem.commit(found.damage, found.response.driving_energy)
-        self._scales = found.scales
-        self.now = Sample(time, found.at.load, found.response.displacement, found.damage)
+        self._scales, self.now, self._has_committed = found.scales, now, True
 
     def _gauge_target(self, value: float) -> GaugeTarget | None:
         model = self._model
@@ -134,9 +150,13 @@ class TimeStepper:
         return Equilibrium(at, now.damage, response, self._scales, corrected=False)
 
     def state(self, step: int, more: dict[str, Array]) -> State:
-        arrays = {name: Array("point", values) for name, values in self._engine.memory().items()}
-        arrays["history"] = Array("cell", self._problem.history)
-        arrays |= self._scales.arrays() | self._stability.arrays()
+        arrays = self._scales.arrays() | self._stability.arrays()
+        if self._has_committed:
+            arrays |= {name: Array("point", each) for name, each in self._engine.memory().items()}
+            arrays["history"] = Array("cell", self._problem.history)
+        if self._watch:
+            arrays["demand_level"] = number(self._level)
+            arrays["unloaded_damage"] = Array("node", self._unloaded)
         if self._model.control != "load":
             arrays["load_slope"] = number(self.solver.search.slope)
         return State(step, self.now, self._samples, arrays | more)

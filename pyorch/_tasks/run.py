@@ -17,7 +17,7 @@ from pyorch._errors import InputError, RunError
 from pyorch._ogs.opening import Source, is_results_folder, open_source
 from pyorch._results import Results, layout, open_results
 from pyorch._results.files import FolderLock, atomic_path
-from pyorch._results.prepare import check_folder, resume_point
+from pyorch._results.prepare import check_folder, checkpoint_mesh, resume_point
 from pyorch._results.recorder import FolderRecorder
 from pyorch._results.records import Row
 from pyorch._solve.simulation import Simulation
@@ -101,14 +101,15 @@ def _open_recorder(
 ) -> FolderRecorder:
     """Every check comes before the recorder, which is the first to touch the folder."""
     case, model = simulation.case, simulation._model
+    given = simulation._problem.given_mesh
     digest = None if case.model.library is None else simulation._library.digest
     check_folder(directory, reuse=resume or overwrite)
-    checkpoint = resume_point(directory, case, model, digest) if resume else None
+    checkpoint = resume_point(directory, case, model, given, digest) if resume else None
     if checkpoint and checkpoint.step:
-        simulation._restore(checkpoint)
+        simulation._restore(checkpoint, checkpoint_mesh(directory, checkpoint))
     simulation._work_directory = directory.absolute() / layout.WORK
     done = checkpoint.step if checkpoint else 0
-    return FolderRecorder(directory, case, model, digest, done, simulation._finished)
+    return FolderRecorder(directory, case, model, given, digest, done, simulation._finished)
 
 
 def _record(
@@ -117,7 +118,7 @@ def _record(
     def keep_last_step() -> None:
         recorder.note(simulation.warnings)
         if checkpoint := simulation._checkpoint():
-            recorder.save_checkpoint(checkpoint)
+            recorder.save_checkpoint(checkpoint, simulation.mesh)
 
     status, fault, kept_at = "interrupted", None, time.monotonic()
     try:

@@ -1,0 +1,1 @@
+"""Where the mesh must be finer, and how a state moves on to the finer mesh."""

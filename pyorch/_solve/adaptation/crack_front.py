@@ -1,0 +1,77 @@
+"""Keeping fine cells around every crack, and ahead of those that grow."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pyorch._arrays import Floats, Indices, Mask
+from pyorch._case.model import Model
+from pyorch._mesh.grading import Zone
+from pyorch._mesh.refinement import largest_size
+from pyorch._physics.damage import DamageProblem
+
+_FIRST_DAMAGE, _BROKEN = 0.01, 0.9
+_SOFTENING = 0.8  # of the damage at which the law starts to soften
+_CREST = 0.02  # how far a node stands above its neighbours, where they are ℓ away
+_MARGIN = 0.7  # of the band: coarse cells may come this close to a crack
+_MOVING = 0.3  # of the largest gain
+_BEHIND = 4.0  # in bands: the stretch of a crack that gives its direction
+_AHEAD = {2: 6, 3: 3}  # likewise: how far a front may run until the next refinement
+
+
+class CrackFront:
+    """A crack's middle is where the damage is broken, or is concave and past softening.
+
+    Neither a crack's flanks nor AT2's diffuse damage are. `sizes` (cells,) are the present ones.
+    """
+
+    def __init__(self, model: Model, problem: DamageProblem, sizes: Floats) -> None:
+        assert model.adaptation is not None
+        self._wanted, mesh = model.adaptation, model.mesh
+        self._graph, self._diffusion = problem._graph, problem._forms.diffusion
+        self._points, cells = mesh.points, mesh.blocks[0].nodes
+        self._least = max(_FIRST_DAMAGE, _SOFTENING * model.crack.softens_from)
+        spacing = np.zeros(mesh.node_count)
+        np.maximum.at(spacing, cells, sizes[:, None])
+        self._rise = _CREST * np.minimum(spacing / model.length, 1) ** 2
+        self._rise *= self._diffusion[self._graph.diagonal]
+        coarse = cells[sizes > 1.001 * largest_size(self._wanted.size, mesh.dimension)]
+        reach = _MARGIN * self._wanted.band
+        tree = KDTree(mesh.points[coarse].mean(axis=1))
+        self._exposed = tree.query(mesh.points, distance_upper_bound=reach)[0] < reach
+        self._exposed[coarse] = True
+
+    def is_exposed(self, damage: Floats) -> bool:
+        """Whether a crack has come close to coarse cells."""
+        return bool((self._middle(damage) & self._exposed).any())
+
+    def zone(self, damage: Floats, gain: Floats) -> Zone:
+        """`gain` (nodes,) is the latest change of the damage, which shows where cracks grow."""
+        middle = np.flatnonzero(self._middle(damage))
+        points = [self._points[middle], *self._ahead(middle, damage, gain)]
+        return Zone(np.concatenate(points), self._wanted.size, self._wanted.band)
+
+    def _middle(self, damage: Floats) -> Mask:
+        crest = self._graph.multiply(self._diffusion, damage) > self._rise * damage
+        return np.asarray((crest & (damage > self._least)) | (damage > _BROKEN))
+
+    def _ahead(self, middle: Indices, damage: Floats, gain: Floats) -> list[Floats]:
+        """Points on the way that the fronts would take, if they went straight on."""
+        if not len(middle) or gain[middle].max() <= 0:
+            return []
+        band, points = self._wanted.band, self._points[middle]
+        moving = points[gain[middle] > _MOVING * gain[middle].max()]
+        tips = _local_means(moving, moving, np.ones(len(moving)), 1.5 * band)
+        offsets = tips - _local_means(tips, points, damage[middle], _BEHIND * band)
+        lengths = np.linalg.norm(offsets, axis=1)
+        clear = lengths > band / 2
+        strides = band * offsets[clear] / lengths[clear, None]
+        count = 2 * _AHEAD[points.shape[1]]
+        return [tips[clear] + (1 + step) / 2 * strides for step in range(count)]
+
+
+def _local_means(centres: Floats, points: Floats, weights: Floats, radius: float) -> Floats:
+    """For each of the `centres`, the weighted mean of the `points` within `radius`."""
+    pairs = KDTree(centres).sparse_distance_matrix(KDTree(points), radius, output_type="ndarray")
+    rows, own = pairs["i"], weights[pairs["j"]]
+    sums = [np.bincount(rows, own * x[pairs["j"]], len(centres)) for x in points.T]
+    return np.asarray(np.column_stack(sums) / np.bincount(rows, own, len(centres))[:, None])

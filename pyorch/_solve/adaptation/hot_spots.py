@@ -1,0 +1,68 @@
+"""Finding the notches and other places of high stress that coarse cells would hide.
+
+With r the demand, a cell of size h is too coarse where |r − r̄| h / ℓ is large, r̄ being the mean
+of r around one of its nodes. Near a notch that is about G / Gc on any mesh, so the cells there
+shrink to the finest size and grow in proportion to the distance. An even stress refines nothing.
+"""
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._case.model import Model
+from pyorch._mesh.grading import Zone, shrinking
+from pyorch._mesh.refinement import largest_size
+
+_ALLOWED = {2: 0.2, 3: 0.6}
+_SLACK = 2.0  # on that, before the mesh is touched
+_AT_A_TIP = 4.0  # the demand in the finest cells at a notch, when it cracks
+_MOST_SHRINKING = 4.0
+_LEAST_LEVEL = 1e-4
+
+
+class HotSpots:
+    """`sizes` and `volumes` are (cells,)."""
+
+    def __init__(self, model: Model, sizes: Floats, volumes: Floats) -> None:
+        assert model.adaptation is not None
+        self._model, self._sizes, self._volumes = model, sizes, volumes
+        self._finest, self._corners = model.adaptation.size, model.mesh.blocks[0].nodes.T.copy()
+        self._around = self._to_nodes(volumes)
+        self._coarse = sizes > 1.001 * largest_size(self._finest, model.mesh.dimension)
+
+    def survey(self, demand: Floats, load: float, level: float) -> tuple[list[Zone], float]:
+        """The zones to refine, which are none if the mesh will do; and the new `level`.
+
+        That is how near the body has come to cracking, from 0 to 1. The demand is divided by it,
+        so the first step already gets the mesh for the onset, and the curve has no kink from it.
+        """
+        model, sizes = self._model, self._sizes
+        means = self._to_nodes(self._volumes * demand) / self._around
+        uneven = np.abs(means[self._corners] - demand).max(axis=0)
+        hidden = float((demand + uneven * sizes / self._finest).max()) / _AT_A_TIP
+        reached = (load / np.abs(model.loads).max()) ** 2 if model.control == "load" and load else 0
+        level = min(max(level, hidden, reached, _LEAST_LEVEL), 1)
+        excess = self._coarse * uneven * sizes / (level * model.length)
+        excess /= _ALLOWED[model.mesh.dimension]
+        if excess.max() <= _SLACK:
+            return [], level
+        rough = excess > 1
+        factors = np.clip(np.sqrt(excess[rough]), np.sqrt(2), _MOST_SHRINKING)
+        centres = model.mesh.points[self._corners[:, rough]].mean(axis=0)
+        return shrinking(centres, sizes[rough], factors, self._finest), level
+
+    def contact_edges(self, term_force: Floats) -> list[Zone]:
+        """Where a tool lets go of the surface, which coarse cells would put in the wrong place."""
+        mesh, zones = self._model.mesh, []
+        for tool in self._model.tools:
+            touch = np.zeros(mesh.node_count)
+            pressed = term_force.reshape(mesh.points.shape)[tool.nodes].any(axis=1)
+            touch[tool.nodes] = np.where(pressed, 1, -1)
+            own = touch[self._corners]
+            edge = self._coarse & (own.max(axis=0) > 0) & (own.min(axis=0) < 0)
+            centres = mesh.points[self._corners[:, edge]].mean(axis=0)
+            zones += shrinking(centres, self._sizes[edge], _MOST_SHRINKING, self._finest)
+        return zones
+
+    def _to_nodes(self, values: Floats) -> Floats:
+        count = self._model.mesh.node_count
+        return np.asarray(sum(np.bincount(nodes, values, count) for nodes in self._corners))

@@ -1,0 +1,160 @@
+"""Taking steps across changes of the mesh. A run without `mesh.adapt` has a single stage."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._case.model import Model
+from pyorch._errors import RunError
+from pyorch._linalg.graph import NodeGraph
+from pyorch._mesh.mesh import Mesh
+from pyorch._physics.cohesive_damage import damage_problem
+from pyorch._physics.engine import CellFields
+from pyorch._physics.solid import intact_stiffness
+from pyorch._solve.adaptation.transfer import Transfer
+from pyorch._solve.adaptation.watch import TooCoarseError
+from pyorch._solve.control import Control, Limits
+from pyorch._solve.course import next_step
+from pyorch._solve.engines import open_engine
+from pyorch._solve.numbering import Numbering
+from pyorch._solve.prediction import Sample
+from pyorch._solve.staggered import Equilibrium
+from pyorch._solve.state import State
+from pyorch._solve.stepper import TimeStepper
+from pyorch._solve.targets import Target
+
+T = TypeVar("T")
+
+
+class Stage:
+    """All that solves on one mesh. It stands at `state`, or else at rest."""
+
+    def __init__(self, numbering: Numbering, state: State | None, work_directory: Path) -> None:
+        self.numbering = numbering
+        model = self.model = numbering.model
+        graph = NodeGraph(model.mesh)
+        self.problem = damage_problem(model, graph)
+        earlier = state.at("node").get("unloaded_damage") if state else None
+        unloaded = self.problem.unloaded_damage() if earlier is None else self._redo(earlier)
+        if state is None:
+            rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
+            state = State(0, rest, (rest,), {})
+        elif model.adaptation:
+            state = replace(
+                state, now=replace(state.now, damage=np.maximum(state.now.damage, unloaded))
+            )
+        self.first_state = state
+        self.engine = open_engine(model, graph, work_directory)
+        try:
+            self.stepper = TimeStepper(
+                numbering, self.engine, self.problem, intact_stiffness(model), unloaded, state
+            )
+        except BaseException:
+            self.engine.close()
+            raise
+
+    def _redo(self, unloaded: Floats) -> Floats:
+        """The damage before any load, lest what coarser cells made of it pass for a new crack."""
+        problem, floor = self.problem, self.problem.lower.copy()
+        problem.lower[:] = unloaded.clip(floor, problem.upper)
+        problem.drive(np.zeros_like(problem.volumes))
+        accuracy = self.model.solver.tolerance / 10
+        damage = problem.minimiser(problem.lower, problem.gradient(problem.lower), accuracy)
+        problem.lower[:] = floor
+        return damage
+
+
+class Reached(NamedTuple):
+    """The last time step that was committed within a step of the history."""
+
+    stage: Stage
+    before: State
+    """The start of the step, on that stage's mesh."""
+    found: Equilibrium
+    fields: CellFields
+
+
+class Stages:
+    """`model_on` lays the case on a finer mesh."""
+
+    def __init__(
+        self,
+        numbering: Numbering,
+        state: State | None,
+        model_on: Callable[[Mesh], Model],
+        work_directory: Path,
+    ) -> None:
+        self._model_on, self._folder = model_on, work_directory
+        self.stage = Stage(numbering, state, work_directory)
+        self.before = self.stage.first_state
+        """Where the next step starts, on the present mesh."""
+        self._earlier_iterations = 0
+
+    @property
+    def iterations(self) -> int:
+        return self._earlier_iterations + self.stage.stepper.solver.iterations
+
+    def balance_at_rest(self) -> None:
+        marks = self._refining(TimeStepper.balance_at_rest)
+        self.before = self.stage.stepper.state(0, marks)
+
+    def take_step(self) -> tuple[Control, bool, Reached | None]:
+        """The step's control, whether it got to its end, and what it has committed."""
+        reached = None
+
+        def advance(
+            time: float, load: float, limits: Limits | None = None, target: Target | None = None
+        ) -> None:
+            nonlocal reached
+            if target is None:
+                found = self._refining(
+                    lambda own, iterate: own.advance(time, load, limits, None, iterate)
+                )
+            else:
+                found = self.stage.stepper.advance(time, load, limits, target)
+            reached = Reached(self.stage, self.before, found, self.stage.engine.fields())
+
+        while True:
+            control = next_step(self.stage.model, self.stage.problem, self.before)
+            try:
+                whole = control.take(advance)
+                return control, whole, reached
+            except TooCoarseError as error:  # a target lies on one mesh, so its step starts again
+                self._refine(error)
+            except RunError as error:
+                step = self.before.step + 1
+                raise RunError(f"step {step} (load {control.load:g}) failed: {error}") from error
+
+    def go_on_from(self, numbering: Numbering, state: State) -> None:
+        """The end of a step, whose mesh a later attempt that failed may have left behind."""
+        if numbering is not self.stage.numbering:
+            self._open(numbering, state)
+        self.before = state
+
+    def close(self) -> None:
+        self.stage.engine.close()
+
+    def _refining(self, solve: Callable[[TimeStepper, Sample | None], T]) -> T:
+        iterate = None
+        while True:
+            try:
+                return solve(self.stage.stepper, iterate)
+            except TooCoarseError as error:
+                iterate = self._refine(error)
+
+    def _refine(self, error: TooCoarseError) -> Sample:
+        old = self.stage
+        numbering = Numbering(self._model_on(error.refinement.mesh))
+        transfer = Transfer(old.numbering, error.refinement, numbering)
+        self._open(numbering, transfer.state(old.stepper.state(self.before.step, {})))
+        self.before = transfer.marks(self.before)
+        return transfer.sample(error.iterate)
+
+    def _open(self, numbering: Numbering, state: State) -> None:
+        self._earlier_iterations = self.iterations
+        self.close()
+        self.stage = Stage(numbering, state, self._folder)
