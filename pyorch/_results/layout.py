@@ -6,7 +6,7 @@ from typing import Any
 
 from pyorch._errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 SUMMARY = "summary.json"
 CASE = "case.toml"

@@ -24,7 +24,7 @@ def test_the_folder_holds_the_closed_form_of_a_bar_and_stands_alone(tmp_path):
     results = open_results(folder)
 
     assert results.summary == json.loads((folder / "summary.json").read_text())
-    assert (results.summary["format_version"], results.summary["status"]) == (1, "completed")
+    assert (results.summary["format_version"], results.summary["status"]) == (2, "completed")
     assert results.summary["onset_load"] is None
     assert results.summary["peak_force"] == pytest.approx(5)
     assert results.history["step"].tolist() == results.saved_steps == [1, 2]
@@ -51,7 +51,7 @@ def test_tensors_are_stored_as_plain_components_in_vtks_order(tmp_path):
     write_fields(tmp_path, mesh, Snapshot(4, 1.0, mesh.points, damage, kelvin, -kelvin, np.ones(1)))
     stored = meshio.read(tmp_path / "fields" / "step-0000004.vtu")
     assert stored.cell_data["strain"][0][0] == pytest.approx([11, 22, 33, 12, 23, 13])
-    read = read_fields(tmp_path, 3, 4, 1.0)
+    read = read_fields(tmp_path, mesh, 4, 1.0)
     assert read.stress == pytest.approx(-kelvin, rel=1e-15)
     assert read.damage.tolist() == damage.tolist()
 
@@ -101,7 +101,7 @@ def test_an_unfinished_run_is_running_only_while_its_process_holds_the_folder(tm
 
 @pytest.mark.parametrize(
     ("summary", "message"),
-    [(None, "has no summary"), ("[1", "damaged"), ('{"format_version": 2}', "upgrade pyorch")],
+    [(None, "has no summary"), ("[1", "damaged"), ('{"format_version": 3}', "upgrade pyorch")],
 )
 def test_a_folder_that_cannot_be_opened_says_why(tmp_path, summary, message):
     if summary:
