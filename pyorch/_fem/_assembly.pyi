@@ -1,9 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Indices
 
 _Indices = NDArray[np.int32]
+
+def map_cells(
+    points: Floats, nodes: Indices, slopes: Floats, gradients: Floats, volumes: Floats
+) -> None: ...
 
 class SolidBlock:
     def __init__(

@@ -4,11 +4,21 @@
 #include <vector>
 
 #include "../_linalg/bindings.hpp"
+#include "geometry.hpp"
 #include "mass.hpp"
 #include "solid.hpp"
 
 namespace pyorch {
 namespace {
+
+void map_block(In points, Sizes nodes, In slopes, Out gradients, Out volumes) {
+  const MappedCells cells{Size(slopes.shape(0)), Size(slopes.shape(1)), points.data(), nodes.data(),
+                          slopes.data()};
+  if (points.shape(1) != slopes.shape(2)) throw std::invalid_argument("these are no bulk cells");
+  const auto map = points.shape(1) == 2 ? map_cells<2> : map_cells<3>;
+  in_parallel(nodes.shape(0),
+              [&](Range range) { map(cells, range, gradients.data(), volumes.data()); });
+}
 
 class SolidBlock {
  public:
@@ -122,6 +132,8 @@ class MassBlock {
 
 NB_MODULE(_assembly, m) {
   using namespace pyorch;
+  m.def("map_cells", &map_block, "points"_a, "nodes"_a, "slopes"_a, out("gradients"),
+        out("volumes"), unlocked);
   nb::class_<SolidBlock>(m, "SolidBlock")
       .def(nb::init<Size, Indices, Indices, In, In, In, std::optional<In>>(), "node_count"_a,
            "nodes"_a, "slots"_a, "gradients"_a, "weights"_a, "axes"_a, "hoop"_a.none())

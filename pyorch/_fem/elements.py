@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from pyorch._arrays import Floats
+from pyorch._fem import _assembly
 from pyorch._mesh.mesh import CellBlock, Mesh
 from pyorch._mesh.reference import reference_rule
 
@@ -27,25 +28,13 @@ def quadrature(
 ) -> Quadrature:
     """The rule on a block of bulk cells. Axisymmetric weights hold the factor 2πr."""
     shape, slopes, reference_weights = reference_rule(block.kind, quadratic or axisymmetric)
-    corners = points[block.nodes]
-    # From each cell's first node, so that map coordinates cost no digits.
-    jacobians = (corners - corners[:, :1]).transpose(0, 2, 1)[:, None] @ slopes
-    determinants, inverses = _invert(jacobians)
-    weights = np.abs(determinants) * reference_weights
+    gradients = np.empty((len(block.nodes), *slopes.shape))
+    weights = np.empty(gradients.shape[:2])
+    _assembly.map_cells(points, block.nodes, slopes, gradients, weights)
+    weights *= reference_weights
     if axisymmetric:
-        weights *= 2 * np.pi * corners[..., 0] @ shape.T
-    return Quadrature(shape, slopes @ inverses, weights)
-
-
-def _invert(matrices: Floats) -> tuple[Floats, Floats]:
-    """Determinants and inverses by cofactors: LAPACK is slow on many 2×2 or 3×3 matrices."""
-    if matrices.shape[-1] == 2:
-        adjugates = matrices[..., ::-1, ::-1].swapaxes(-1, -2) * np.array([[1, -1], [-1, 1]])
-    else:
-        columns = matrices.swapaxes(-1, -2)
-        adjugates = np.cross(columns[..., [1, 2, 0], :], columns[..., [2, 0, 1], :])
-    determinants = (adjugates[..., 0, :] * matrices[..., 0]).sum(axis=-1)
-    return determinants, adjugates / determinants[..., None, None]
+        weights *= 2 * np.pi * points[block.nodes, 0] @ shape.T
+    return Quadrature(shape, gradients, weights)
 
 
 def nodal_stiffness(mesh: Mesh, axisymmetric: bool, moduli: Floats) -> Floats:
@@ -53,7 +42,7 @@ def nodal_stiffness(mesh: Mesh, axisymmetric: bool, moduli: Floats) -> Floats:
     total = np.zeros(mesh.node_count)
     for block, span in mesh.block_spans():
         rule = quadrature(mesh.points, block, axisymmetric)
-        local = np.einsum("cq,cqk->ck", rule.weights, (rule.gradients**2).sum(axis=-1))
+        local = np.einsum("cq,cqki,cqki->ck", rule.weights, rule.gradients, rule.gradients)
         total += np.bincount(block.nodes.ravel(), (moduli[span, None] * local).ravel(), len(total))
     return total
 

@@ -14,13 +14,16 @@ from pyorch._mesh.mesh import CellBlock, Mesh
 
 def first_alike(cells: Indices) -> Indices:
     """For each row of `cells` (n, k), the first row with the same nodes, in whatever order."""
-    keys = np.sort(cells, axis=1)
-    order = np.lexsort(keys.T)
-    starts = np.ones(len(cells), dtype=bool)
-    starts[1:] = (np.diff(keys[order], axis=0) != 0).any(axis=1)
-    first = np.empty(len(cells), dtype=np.int64)
-    first[order] = order[starts][np.cumsum(starts) - 1]
-    return first
+    # One number a row sorts several times faster than the rows do.
+    keys, base = np.zeros(len(cells), dtype=np.int64), int(cells.max(initial=0)) + 2
+    for column in np.sort(cells, axis=1).T:
+        if (int(keys.max(initial=0)) + 1) * base >= 2**63:
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * base + column + 1  # a missing node is -1
+    distinct, numbers = np.unique(keys, return_inverse=True)
+    first = np.full(len(distinct), len(cells))
+    np.minimum.at(first, numbers, np.arange(len(cells)))
+    return first[numbers]
 
 
 def gather(blocks: Iterable[CellBlock]) -> tuple[CellBlock, ...]:
