@@ -17,23 +17,24 @@ class NodeGraph:
     """
 
     def __init__(self, mesh: Mesh) -> None:
-        self.node_count = mesh.node_count
-        pairs = [self._pair_keys(block.nodes).ravel() for block in mesh.blocks]
-        keys = np.sort(np.concatenate(pairs))
-        self._keys = keys[np.append(True, keys[1:] != keys[:-1])]
-        rows, columns = np.divmod(self._keys, self.node_count)
-        self.starts = np.searchsorted(rows, np.arange(self.node_count + 1)).astype(np.int32)
-        self.columns = columns.astype(np.int32)
-        self.diagonal = np.flatnonzero(rows == columns).astype(np.int32)
-        self.entry_count = len(columns)
-        self._adjacency = self.as_sparse(np.ones(self.entry_count, dtype=bool))
-
-    def _pair_keys(self, nodes: Indices) -> Indices:
-        return nodes[:, :, None].astype(np.int64) * self.node_count + nodes[:, None, :]
+        self.node_count, self.dimension = mesh.node_count, mesh.dimension
+        nodes = np.concatenate([block.nodes.ravel() for block in mesh.blocks], dtype=np.int32)
+        sizes = [np.full(len(block.nodes), block.nodes.shape[1]) for block in mesh.blocks]
+        starts = np.concatenate([[0], *sizes]).cumsum(dtype=np.int32)
+        shape = (mesh.cell_count, self.node_count)
+        corners = sparse.csr_array((np.ones(len(nodes), dtype=bool), nodes, starts), shape)
+        # By columns; turning it into rows sorts them.
+        self._adjacency = (corners.T @ corners).tocsr()
+        self.starts, self.columns = self._adjacency.indptr, self._adjacency.indices
+        rows = np.repeat(np.arange(self.node_count), np.diff(self.starts))
+        self.diagonal = np.flatnonzero(rows == self.columns).astype(np.int32)
+        self.entry_count = len(self.columns)
 
     def slots(self, nodes: Indices) -> NDArray[np.int32]:
         """The entry of each pair of nodes (cells, k, k), for cells (cells, k)."""
-        return np.searchsorted(self._keys, self._pair_keys(nodes)).astype(np.int32)
+        slots = np.empty((*nodes.shape, nodes.shape[1]), dtype=np.int32)
+        _solvers.find_slots(self.starts, self.columns, nodes, slots)
+        return slots
 
     def multiply(self, matrix: Floats, x: Floats, rows: NDArray[np.int32] | None = None) -> Floats:
         """A x, whole or at the nodes in `rows`."""

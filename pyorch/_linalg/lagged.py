@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 
 from pyorch._arrays import Floats, Mask
-from pyorch._linalg.cholesky import Cholesky
 from pyorch._linalg.graph import NodeGraph
+from pyorch._linalg.patch import Patch
 
 _CHANGE = 0.15  # a node has changed when its stiffness has, by this fraction
 _RINGS = 4  # the margin of a new patch, in cells
@@ -43,7 +43,8 @@ class LaggedSolver:
         self._diagonal = (blocks * size * size + np.arange(size) * (size + 1)).ravel()
         self._whole = whole
         self._reference = np.empty(0)
-        self._patch: _Patch | None = None
+        self._patch: Patch | None = None
+        self._interior = np.empty(0, dtype=bool)
         self._extra_work = np.inf
 
     def solve(
@@ -73,7 +74,7 @@ class LaggedSolver:
             return self._renew(matrix)
         drift = np.abs(self._node_stiffness(matrix) - self._reference)
         changed = np.flatnonzero(drift > _CHANGE * self._reference) // self._free.shape[1]
-        if len(changed) and not (self._patch and self._patch.interior[changed].all()):
+        if len(changed) and not (self._patch and self._interior[changed].all()):
             if graph.node_count < _SMALL_MODEL:
                 return self._renew(matrix)
             interior = np.zeros(graph.node_count, dtype=bool)
@@ -81,7 +82,10 @@ class LaggedSolver:
             interior = graph.grow(interior, _RINGS - 1)
             if interior.mean() > _LARGEST_PATCH:
                 return self._renew(matrix)
-            self._patch = _Patch(graph, interior, self._free)
+            self._interior, self._patch = (
+                interior,
+                Patch(graph, graph.grow(interior, 1), self._free),
+            )
             self._extra_work += 3 * self._whole.cost * interior.mean()
         if self._patch:
             self._patch.factor.update(matrix)
@@ -117,30 +121,3 @@ class LaggedSolver:
             residual = residual - product / curvature * response
             previous = product
         return solution, False
-
-
-class _Patch:
-    """The nodes where the stiffness has changed, with a ring around them."""
-
-    def __init__(self, graph: NodeGraph, interior: Mask, free: Mask) -> None:
-        nodes = np.flatnonzero(graph.grow(interior, 1))
-        self.interior = interior
-        self.nodes = nodes.astype(np.int32)
-        self.factor = Cholesky(graph, nodes, free, ordered=False)
-        self._graph = graph
-        reached = np.flatnonzero(graph.grow(interior, 2))
-        self._reached = reached.astype(np.int32)
-        dofs = np.arange(free.size).reshape(free.shape)
-        self._dofs, self._reached_dofs = dofs[nodes].ravel(), dofs[reached].ravel()
-
-    def balance(self, matrix: Floats, force: Floats, solution: Floats) -> Floats:
-        """Make a zero `solution` balance `force` inside the patch, and return the force left."""
-        solution[self._dofs] = self.factor.solve(force[self._dofs])
-        left = force.copy()
-        left[self._reached_dofs] -= self._graph.multiply(matrix, solution, self._reached)
-        return left
-
-    def correct(self, matrix: Floats, force: Floats, solution: Floats) -> None:
-        """Change `solution` inside the patch so that it balances `force` there."""
-        residual = force[self._dofs] - self._graph.multiply(matrix, solution, self.nodes)
-        solution[self._dofs] += self.factor.solve(residual)

@@ -1,49 +1,39 @@
-"""Smoothed-aggregation multigrid by PyAMG, for models too large to factorise."""
+"""Solves a sequence of stiffness matrices that are too large to factorise whole."""
 
-import numpy as np
-import pyamg
-from scipy import sparse
+from collections.abc import Callable
 
 from pyorch._arrays import Floats, Mask
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.rigid import rigid_modes
+from pyorch._linalg.hierarchy import Hierarchy
+from pyorch._linalg.lagged import LaggedSolver
+from pyorch._linalg.patch import Patch
 
 
-class Multigrid:
-    """One V-cycle, as an approximate inverse of a block matrix with fixed dofs left at zero."""
+class MultigridSolver(LaggedSolver):
+    """Conjugate gradients, preconditioned by multigrid and by an exact factor of the cracks.
 
-    iterations_per_decade = 8.0
-    cost = 40.0
+    A broken cell is stiff only where it is pressed, so a crack has many motions that cost almost
+    nothing, and that multigrid cannot find. `cracked` gives its nodes (nodes,). They form a thin
+    sheet, which is cheap to factorise. That factor and the finest level follow every matrix. The
+    coarse levels, and the choice of the sheet's nodes, are renewed once that pays.
+    """
 
-    def __init__(self, graph: NodeGraph, points: Floats, free: Mask) -> None:
-        self._graph = graph
-        self._free = free
-        modes = rigid_modes((points - points.mean(axis=0)) / np.ptp(points, axis=0).max())
-        self._modes = (modes * free[..., None]).reshape(free.size, -1)
+    def __init__(
+        self, graph: NodeGraph, points: Floats, free: Mask, cracked: Callable[[], Mask]
+    ) -> None:
+        self._hierarchy, self._cracked = Hierarchy(graph, points, free), cracked
+        super().__init__(graph, free, self._hierarchy)
 
-    def update(self, matrix: Floats) -> None:
-        graph, free = self._graph, self._free
-        rows = np.repeat(np.arange(graph.node_count), np.diff(graph.starts))
-        blocks = matrix * (free[rows, :, None] & free[graph.columns, None, :])
-        blocks[graph.diagonal] += matrix[graph.diagonal] * np.eye(free.shape[1]) * ~free[:, None]
-        blocks /= (scale := blocks.max())
-        # PyAMG draws on NumPy's global generator; a run must repeat, and leave the user's alone.
-        users_state = np.random.get_state()  # noqa: NPY002
-        np.random.seed(0)  # noqa: NPY002
-        try:
-            hierarchy = pyamg.smoothed_aggregation_solver(
-                sparse.bsr_array((blocks, graph.columns, graph.starts)),
-                B=self._modes,
-                presmoother=("block_gauss_seidel", {"sweep": "forward"}),
-                postsmoother=("block_gauss_seidel", {"sweep": "backward"}),
-                improve_candidates=None,
-                max_coarse=100,
-            )
-        finally:
-            np.random.set_state(users_state)  # noqa: NPY002
-        self._cycle = hierarchy.aspreconditioner()
-        self._weights = free.ravel() / scale
+    def _renew(self, matrix: Floats) -> None:
+        super()._renew(matrix)
+        if (cracked := self._cracked()).any():
+            self._patch = Patch(self._graph, cracked, self._free)
+            self._patch.factor.update(matrix)
 
-    def solve(self, force: Floats) -> Floats:
-        solution: Floats = self._weights * (self._cycle @ force)
-        return solution
+    def _prepare(self, matrix: Floats) -> None:
+        if self._extra_work > self._whole.cost:
+            return self._renew(matrix)
+        self._hierarchy.update_finest(matrix)
+        if self._patch:
+            self._patch.factor.update(matrix)
+        return None

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "parallel.hpp"
 
@@ -24,12 +25,26 @@ PYORCH_VECTORISED void multiply(const Rows& a, Range range, const Index* chosen,
     double sums[B * B] = {};
     for (Size entry = a.starts[row]; entry < a.starts[row + 1]; ++entry) {
       const double* column = x + Size{a.columns[entry]} * B;
+      if (B > 2) __builtin_prefetch(a.values + entry * B * B + 256);
       for (int i = 0; i < B * B; ++i) sums[i] += a.values[entry * B * B + i] * column[i % B];
     }
     for (int i = 0; i < B; ++i) {
       double sum = 0;
       for (int j = 0; j < B; ++j) sum += sums[i * B + j];
       y[position * B + i] = sum;
+    }
+  }
+}
+
+// The entry of each pair of the k nodes of a cell, for rows whose columns are sorted.
+inline void find_slots(const Rows& a, Range cells, Size k, const Size* nodes, Index* slots) {
+  for (Size corner = cells.begin * k; corner < cells.end * k; ++corner) {
+    const Index first = a.starts[nodes[corner]], last = a.starts[nodes[corner] + 1];
+    for (Size other = 0; other < k; ++other) {
+      const Index node = Index(nodes[corner / k * k + other]);
+      Index slot = first;
+      for (Index entry = first; entry < last; ++entry) slot += a.columns[entry] < node;
+      slots[corner * k + other] = slot;
     }
   }
 }
@@ -43,17 +58,17 @@ struct BoundedProblem {
   const double* scale;  // what a row's gradient is measured against: its zero-order term
 };
 
-// The scaled gradient in one row, or zero where a bound holds against it.
-inline double violation(const BoundedProblem& p, Size row, double x, double gradient) {
+// The size of the gradient in one row, or zero where a bound holds against it.
+inline double unheld(const BoundedProblem& p, Size row, double x, double gradient) {
   const double room = gradient > 0 ? x - p.lower[row] : p.upper[row] - x;
-  return std::min(std::abs(gradient), room * p.matrix.values[p.diagonal[row]]) / p.scale[row];
+  return std::min(std::abs(gradient), room * p.matrix.values[p.diagonal[row]]);
 }
 
 inline double largest_violation(const BoundedProblem& p, const double* x, const double* gradient) {
   double largest = 0;
   for (Size row = 0; row < p.matrix.count; ++row) {
     if (std::isnan(gradient[row])) return gradient[row];
-    largest = std::max(largest, violation(p, row, x[row], gradient[row]));
+    largest = std::max(largest, unheld(p, row, x[row], gradient[row]) / p.scale[row]);
   }
   return largest;
 }
@@ -61,29 +76,33 @@ inline double largest_violation(const BoundedProblem& p, const double* x, const 
 // Projected over-relaxation, until no row violates optimality by more than `tolerance`. It keeps
 // `gradient` equal to Ax − b, and so spends nothing on rows that are already satisfied. A row's
 // factor is Young's optimum for a Jacobi radius of 1 − scale / diagonal.
-inline bool relax(const BoundedProblem& p, double tolerance, Size max_sweeps, double* x,
+// Returns how often it moved a row, which is under `allowed` only if it has converged.
+inline Size relax(const BoundedProblem& p, double tolerance, Size allowed, double* x,
                   double* gradient) {
   const Rows& a = p.matrix;
-  for (Size sweep = 0; sweep < max_sweeps; ++sweep) {
-    bool moved = false;
+  std::vector<double> steps(a.count);
+  Size moves = 0;
+  for (Size before = -1; before < moves && moves < allowed;) {
+    before = moves;
     for (Size row = 0; row < a.count; ++row) {
       if (std::abs(gradient[row]) <= tolerance * p.scale[row]) continue;
-      if (violation(p, row, x[row], gradient[row]) <= tolerance) continue;
-      const double inverse = 1 / a.values[p.diagonal[row]];
-      const double gap = std::min(1.0, p.scale[row] * inverse);
-      const double factor = 2 / (1 + std::sqrt(gap * (2 - gap)));
+      if (unheld(p, row, x[row], gradient[row]) <= tolerance * p.scale[row]) continue;
+      if (steps[row] == 0) {
+        const double inverse = 1 / a.values[p.diagonal[row]];
+        const double gap = std::min(1.0, p.scale[row] * inverse);
+        steps[row] = 2 / (1 + std::sqrt(gap * (2 - gap))) * inverse;
+      }
       const double next =
-          std::clamp(x[row] - factor * inverse * gradient[row], p.lower[row], p.upper[row]);
+          std::clamp(x[row] - steps[row] * gradient[row], p.lower[row], p.upper[row]);
       const double change = next - x[row];
       if (change == 0) continue;
       x[row] = next;
       for (Size entry = a.starts[row]; entry < a.starts[row + 1]; ++entry)
         gradient[a.columns[entry]] += change * a.values[entry];
-      moved = true;
+      ++moves;
     }
-    if (!moved) return true;
   }
-  return false;
+  return moves;
 }
 
 }  // namespace pyorch

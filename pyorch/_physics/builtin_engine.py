@@ -1,21 +1,18 @@
 """The built-in engine: Newton's method with a line search on the energy."""
 
 from collections.abc import Mapping
-from importlib.util import find_spec
 
 import numpy as np
 
-from pyorch._arrays import Floats, Mask
+from pyorch._arrays import Floats
 from pyorch._case.model import Model
-from pyorch._errors import ConvergenceError, InputError
-from pyorch._linalg.cholesky import Cholesky
+from pyorch._errors import ConvergenceError
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.lagged import LaggedSolver, Preconditioner
 from pyorch._linalg.line_search import LineSearch
-from pyorch._linalg.solver import LinearSolver
 from pyorch._physics.contact import Contact
 from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
 from pyorch._physics.fluid import Fluid, InjectedFluid
+from pyorch._physics.linear_solver import check_linear_solver, linear_solver
 from pyorch._physics.solid import intact_stiffness, solid_parts
 from pyorch._physics.temperature import TemperatureField, check_series
 from pyorch._physics.term import Memory, Term
@@ -25,19 +22,11 @@ _MAX_NEWTON_STEPS = 200
 _MAX_PRESSURES = 60
 _IDLE = 1e-7  # of the forces that the displacement would make in single cells
 _MAX_SEARCHES = 20
-_MULTIGRID_FROM = 300_000  # 3D unknowns; see docs/performance.md
-_PETSC_MULTIGRID_FROM = 10_000
 
 
 def check_runnable(model: Model, ranks: Ranks) -> None:
     """Raise InputError if this engine cannot run the whole model on these ranks."""
-    if ranks.distributed:
-        from pyorch._linalg.petsc.linear import can_factorise
-
-        if model.solver.linear == "cholesky" and not can_factorise():
-            raise InputError('solver.linear = "cholesky" needs a PETSc that was built with MUMPS')
-    elif model.solver.linear == "multigrid" and find_spec("pyamg") is None:
-        raise InputError('solver.linear = "multigrid" needs PyAMG: pip install pyamg')
+    check_linear_solver(model, ranks)
     check_series(model)
 
 
@@ -54,7 +43,8 @@ class BuiltinEngine:
         self._node_count = mesh.ranks.sum(float(len(mesh.ranks.owned(mesh.points))))
         free = np.ones(mesh.points.shape, dtype=bool)
         free.flat[model.fixed_dofs] = False
-        self._linear = _linear_solver(model, graph, free)
+        self._damage = np.zeros(mesh.cell_count)
+        self._linear = linear_solver(model, graph, free, self._damage)
         self._matrix = np.zeros((graph.entry_count, mesh.dimension, mesh.dimension))
         self._at: Instant | None = None
         self._weights: Floats | float = 1.0
@@ -89,6 +79,7 @@ class BuiltinEngine:
                 term.begin(at)
             if self._temperature:
                 self._temperature.begin(at)
+        self._damage[:] = damage
         for part in self._parts:
             part.points.time_step = at.time_step
             part.set_damage(damage[part.cells])
@@ -303,25 +294,3 @@ class BuiltinEngine:
             self._inner_force(displacement),
             self._ranks,
         )
-
-
-def _linear_solver(model: Model, graph: NodeGraph, free: Mask) -> LinearSolver:
-    mesh, choice = model.mesh, model.solver.linear
-    if not mesh.ranks.distributed:
-        return LaggedSolver(graph, free, _preconditioner(model, graph, free))
-    from pyorch._linalg.petsc.linear import PetscSolver, can_factorise
-
-    unknowns = mesh.ranks.sum(float(mesh.ranks.owned(free).sum()))
-    small = mesh.dimension == 2 or unknowns < _PETSC_MULTIGRID_FROM
-    factor = choice == "cholesky" or (choice == "auto" and small and can_factorise())
-    return PetscSolver(mesh.ranks, graph, mesh.points, free, "displacement", factor)
-
-
-def _preconditioner(model: Model, graph: NodeGraph, free: Mask) -> Preconditioner:
-    choice, available = model.solver.linear, find_spec("pyamg") is not None
-    large = model.mesh.dimension == 3 and free.sum() >= _MULTIGRID_FROM
-    if choice == "multigrid" or (choice == "auto" and large and available):
-        from pyorch._linalg.multigrid import Multigrid
-
-        return Multigrid(graph, model.mesh.points, free)
-    return Cholesky(graph, np.arange(graph.node_count), free, ordered=True)

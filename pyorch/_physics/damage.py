@@ -8,11 +8,9 @@ from pyorch._arrays import Floats, Mask
 from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError
 from pyorch._fem.scalar import ScalarForms
-from pyorch._linalg import _solvers
+from pyorch._linalg.bounded import BoundedQuadratic
 from pyorch._linalg.graph import NodeGraph
 from pyorch._ranks import Ranks
-
-_MAX_SWEEPS = 1_000_000
 
 
 class DamageProblem:
@@ -69,6 +67,11 @@ class DamageProblem:
         held = self._graph.multiply(self._surface, damage) + self._surface_slope
         return self.ranks.add_shared(held - self._resistance * damage) > 0
 
+    def excess(self, damage: Floats) -> Floats:
+        """(nodes,): how far each stands above its neighbours. It is zero where d is linear."""
+        diffusion = self._forms.diffusion
+        return self._graph.multiply(diffusion, damage) / diffusion[self._graph.diagonal]
+
     def growth(self, change: Floats) -> float:
         """∫ Gc Δd / ℓ"""
         return self.ranks.sum(float(self._resistance @ change))
@@ -106,7 +109,7 @@ class DamageProblem:
 
     def minimiser(self, start: Floats, gradient: Floats, tolerance: float) -> Floats:
         damage = start.copy()
-        if not self._quadratic.minimise(damage, gradient.copy(), tolerance, _MAX_SWEEPS):
+        if not self._quadratic.minimise(damage, gradient.copy(), tolerance):
             raise ConvergenceError("the damage problem did not converge")
         return damage
 
@@ -114,11 +117,15 @@ class DamageProblem:
         """The problem as it is driven now, for small changes of the `free` nodes."""
         return FreeDamage(self.ranks, self._graph, self._matrix.copy(), self._scale.copy(), free)
 
-    def unloaded_damage(self) -> Floats:
+    def unloaded_damage(self, at_least: Floats | None = None) -> Floats:
         """The profile that initial cracks have before any load."""
+        if at_least is not None:
+            self.lower[:] = at_least.clip(self._floor, self.upper)
         self.drive(np.zeros_like(self.volumes))
         accuracy = self._model.solver.tolerance / 10
-        return self.minimiser(self._floor, self.gradient(self._floor), accuracy)
+        damage = self.minimiser(self.lower, self.gradient(self.lower), accuracy)
+        self.lower[:] = self._floor
+        return damage
 
     def commit(self, damage: Floats, energy: Floats) -> None:
         """End a load step: what has happened cannot be undone."""
@@ -152,14 +159,14 @@ class FreeDamage:
         """A⁻¹ source, to about three digits."""
         change = np.zeros_like(source)
         tolerance = 1e-4 * self._ranks.largest((source / self.scale)[self._free])
-        self._quadratic.minimise(change, -source, tolerance, _MAX_SWEEPS)
+        self._quadratic.minimise(change, -source, tolerance)
         return change
 
 
 class _Quadratic(Protocol):
     def violation(self, x: Floats, gradient: Floats) -> float: ...
 
-    def minimise(self, x: Floats, gradient: Floats, tolerance: float, max_sweeps: int) -> bool: ...
+    def minimise(self, x: Floats, gradient: Floats, tolerance: float) -> bool: ...
 
 
 def _bounded(
@@ -170,6 +177,4 @@ def _bounded(
         from pyorch._linalg.petsc.bounded import PetscQuadratic
 
         return PetscQuadratic(ranks, graph, matrix, lower, upper, scale)
-    return _solvers.BoundedQuadratic(
-        graph.starts, graph.columns, graph.diagonal, matrix, lower, upper, scale
-    )
+    return BoundedQuadratic(graph, matrix, lower, upper, scale)

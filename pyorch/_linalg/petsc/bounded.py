@@ -24,7 +24,7 @@ _Reason = PETSc.SNES.ConvergedReason
 
 
 class PetscQuadratic:
-    """Stands in for the compiled `BoundedQuadratic`, and holds views of its arrays likewise.
+    """Stands in for `BoundedQuadratic`, and holds views of its arrays likewise.
 
     `values` is this rank's share of the matrix. The gradients and the other arrays are whole.
     """
@@ -57,7 +57,7 @@ class PetscQuadratic:
         rooms = x - self._lower, self._upper - x
         return self._ranks.largest(_unheld(gradient, *rooms, self._diagonal()) / self._scale)
 
-    def minimise(self, x: Floats, gradient: Floats, tolerance: float, max_sweeps: int) -> bool:
+    def minimise(self, x: Floats, gradient: Floats, tolerance: float) -> bool:
         """Move `x` in place, until its violation is within `tolerance`."""
         ranks, diagonal = self._ranks, self._diagonal()
         rooms = x - self._lower, self._upper - x
