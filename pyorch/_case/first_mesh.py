@@ -8,7 +8,7 @@ from pyorch._arrays import Floats, Mask
 from pyorch._case.contact import build_tool
 from pyorch._case.cracks import initial_damage
 from pyorch._case.model import Adaptation
-from pyorch._case.schema import Case, material_key
+from pyorch._case.schema import Boundary, Case, material_key
 from pyorch._case.select import MeshLookup
 from pyorch._case.tables import blame
 from pyorch._case.values import Selector
@@ -37,7 +37,7 @@ def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
 
 def _cut_by_lines(case: Case, lookup: MeshLookup) -> Iterator[Mask]:
     places: dict[str, Selector | None] = {
-        f"boundary.{index}": each.on for index, each in enumerate(case.boundary)
+        f"boundary.{index}": each.on for index, each in enumerate(case.boundary) if not _only_protects(each)
     }
     places |= {material_key(case, index): each.on for index, each in enumerate(case.material)}
     for key, on in places.items():
@@ -52,6 +52,11 @@ def _cut_by_lines(case: Case, lookup: MeshLookup) -> Iterator[Mask]:
         facets = lookup.facets(table.on)[0].nodes
         if table.cylinder is not None or not np.isin(facets, nearest).all(axis=1).any():
             yield np.asarray(np.isin(lookup.mesh.blocks[0].nodes, nearest).any(axis=1))
+
+
+def _only_protects(boundary: Boundary) -> bool:
+    """Where exactly the damage is kept at zero changes no force."""
+    return boundary.model_dump(exclude_none=True, exclude={"on", "name"}) == {"damage": 0}
 
 
 def _across_ranges(on: Selector, lookup: MeshLookup) -> Iterator[Mask]:

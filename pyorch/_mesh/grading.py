@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from pyorch._arrays import Floats
 from pyorch._mesh.refinement import Sizes
 
-_GROWTH = {2: 0.5, 3: 0.8}  # of the size with the distance; it costs far more cells in 3D
+_GROWTH = {2: 0.35, 3: 0.8}  # of the size with the distance; it costs far more cells in 3D
 
 
 @dataclass(frozen=True, eq=False)

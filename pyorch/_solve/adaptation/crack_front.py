@@ -12,8 +12,8 @@ from pyorch._physics.damage import DamageProblem
 _FIRST_DAMAGE, _BROKEN = 0.01, 0.9
 _SOFTENING = 0.8  # of the damage at which the law starts to soften
 _CREST = 0.02  # how far a node stands above its neighbours, where they are ℓ away
-_MARGIN = 0.7  # of the band: coarse cells may come this close to a crack
-_MOVING = 0.3  # of the largest gain
+_MARGIN = 0.5  # of the band: coarse cells may come this close to a crack
+_MOVING = 0.3  # of the largest gain, as a share of the damage
 _BEHIND = 4.0  # in bands: the stretch of a crack that gives its direction
 _AHEAD = {2: 6, 3: 3}  # likewise: how far a front may run until the next refinement
 
@@ -56,12 +56,16 @@ class CrackFront:
 
     def _ahead(self, middle: Indices, damage: Floats, gain: Floats) -> list[Floats]:
         """Points on the way that the fronts would take, if they went straight on."""
-        if not len(middle) or gain[middle].max() <= 0:
+        band, points, own = self._wanted.band, self._points[middle], damage[middle]
+        newness = gain[middle] / own
+        if newness.max(initial=0) <= 0:
             return []
-        band, points = self._wanted.band, self._points[middle]
-        moving = points[gain[middle] > _MOVING * gain[middle].max()]
+        places = np.column_stack([points, own])
+        moving = places[newness > _MOVING * newness.max()]
         tips = _local_means(moving, moving, np.ones(len(moving)), 1.5 * band)
-        offsets = tips - _local_means(tips, points, damage[middle], _BEHIND * band)
+        offsets = tips - _local_means(tips, places, own, _BEHIND * band)
+        # At the root of a crack too, the rest of it lies to one side. But there it is most damaged.
+        tips, offsets = tips[offsets[:, -1] < 0, :-1], offsets[offsets[:, -1] < 0, :-1]
         lengths = np.linalg.norm(offsets, axis=1)
         clear = lengths > band / 2
         strides = band * offsets[clear] / lengths[clear, None]
@@ -69,9 +73,13 @@ class CrackFront:
         return [tips[clear] + (1 + step) / 2 * strides for step in range(count)]
 
 
-def _local_means(centres: Floats, points: Floats, weights: Floats, radius: float) -> Floats:
-    """For each of the `centres`, the weighted mean of the `points` within `radius`."""
-    pairs = KDTree(centres).sparse_distance_matrix(KDTree(points), radius, output_type="ndarray")
+def _local_means(centres: Floats, places: Floats, weights: Floats, radius: float) -> Floats:
+    """For each of the `centres`, the weighted mean of the `places` within `radius`.
+
+    The rows of both are coordinates, and then a damage.
+    """
+    trees = KDTree(centres[:, :-1]), KDTree(places[:, :-1])
+    pairs = KDTree.sparse_distance_matrix(*trees, radius, output_type="ndarray")
     rows, own = pairs["i"], weights[pairs["j"]]
-    sums = [np.bincount(rows, own * x[pairs["j"]], len(centres)) for x in points.T]
+    sums = [np.bincount(rows, own * x[pairs["j"]], len(centres)) for x in places.T]
     return np.asarray(np.column_stack(sums) / np.bincount(rows, own, len(centres))[:, None])

@@ -12,7 +12,7 @@ from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, shrinking
 from pyorch._mesh.refinement import largest_size
 
-_ALLOWED = {2: 0.2, 3: 0.6}
+_ALLOWED = {2: 0.3, 3: 0.6}
 _SLACK = 2.0  # on that, before the mesh is touched
 _AT_A_TIP = 4.0  # the demand in the finest cells at a notch, when it cracks
 _MOST_SHRINKING = 4.0
@@ -28,6 +28,8 @@ class HotSpots:
         self._finest, self._corners = model.adaptation.size, model.mesh.blocks[0].nodes.T.copy()
         self._around = self._to_nodes(volumes)
         self._coarse = sizes > 1.001 * largest_size(self._finest, model.mesh.dimension)
+        intact = model.fixed_damage_nodes[model.fixed_damage == 0]
+        self._breakable = ~np.isin(self._corners, intact).all(axis=0)
 
     def survey(self, demand: Floats, load: float, level: float) -> tuple[list[Zone], float]:
         """The zones to refine, which are none if the mesh will do; and the new `level`.
@@ -35,13 +37,13 @@ class HotSpots:
         That is how near the body has come to cracking, from 0 to 1. The demand is divided by it,
         so the first step already gets the mesh for the onset, and the curve has no kink from it.
         """
-        model, sizes = self._model, self._sizes
+        model, sizes, demand = self._model, self._sizes, self._breakable * demand
         means = self._to_nodes(self._volumes * demand) / self._around
         uneven = np.abs(means[self._corners] - demand).max(axis=0)
         hidden = float((demand + uneven * sizes / self._finest).max()) / _AT_A_TIP
         reached = (load / np.abs(model.loads).max()) ** 2 if model.control == "load" and load else 0
         level = min(max(level, hidden, reached, _LEAST_LEVEL), 1)
-        excess = self._coarse * uneven * sizes / (level * model.length)
+        excess = (self._coarse & self._breakable) * uneven * sizes / (level * model.length)
         excess /= _ALLOWED[model.mesh.dimension]
         if excess.max() <= _SLACK:
             return [], level
