@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from pyorch._arrays import Floats
-from pyorch._mesh.refinement import Sizes
+from pyorch._arrays import Floats, Mask
+from pyorch._mesh.refinement import TooLarge, largest_size
 
 _GROWTH = {2: 0.35, 3: 0.8}  # of the size with the distance; it costs far more cells in 3D
 
@@ -20,17 +20,19 @@ class Zone:
     radius: float = 0.0
 
 
-def graded(zones: list[Zone]) -> Sizes:
+def graded(zones: list[Zone]) -> TooLarge:
     trees = [(zone, KDTree(zone.points)) for zone in zones if len(zone.points)]
 
-    def sizes(points: Floats) -> Floats:
-        least = np.full(len(points), np.inf)
+    def too_large(centres: Floats, sizes: Floats) -> Mask:
+        dimension, large = centres.shape[1], np.zeros(len(centres), dtype=bool)
+        sizes = sizes / largest_size(1, dimension)
         for zone, tree in trees:
-            beyond = np.maximum(tree.query(points)[0] - zone.radius, 0)
-            np.minimum(least, zone.size + _GROWTH[points.shape[1]] * beyond, out=least)
-        return least
+            open_ = np.flatnonzero(~large & (sizes > zone.size))
+            reach = zone.radius + (sizes[open_] - zone.size) / _GROWTH[dimension]
+            large[open_] = tree.query(centres[open_])[0] < reach
+        return large
 
-    return sizes
+    return too_large
 
 
 def shrinking(centres: Floats, sizes: Floats, factors: Floats | float, least: float) -> list[Zone]:

@@ -6,35 +6,40 @@ from itertools import combinations
 
 import numpy as np
 
-from pyorch._arrays import Floats, Indices
+from pyorch._arrays import Floats, Indices, Mask
 from pyorch._mesh._bisection import Bisection
 from pyorch._mesh.cells import check_cell_count
 from pyorch._mesh.mesh import CellBlock, Mesh
 from pyorch._mesh.topology import boundary_facets, nodes_of
 
-Sizes = Callable[[Floats], Floats]
-"""The size that cells should have at some points (n, dimension)."""
+TooLarge = Callable[[Floats, Floats], Mask]
+"""Which cells to cut, from their centres (n, dimension) and their sizes (n,)."""
 
 # Cuts at the very middle would leave a lattice, whose rows a crack prefers.
 _SCATTER = 0.1  # of the edge
+_ALL_EDGES = {2: 3, 3: 3 + 2 * np.sqrt(2) + np.sqrt(3)}  # of a cell of size 1
 
 
 def cell_sizes(points: Floats, cells: Indices) -> Floats:
-    """The mean length of the edges of each simplex in `cells` (n, dimension + 1)."""
+    """Of the simplices (n, dimension + 1), from the mean length of their edges.
+
+    The six tetrahedra of a cube have its side as their size, as a box's mesh has.
+    """
     corners = [points[nodes] for nodes in cells.T]
     edges = [first - second for first, second in combinations(corners, 2)]
-    return np.asarray(sum(np.sqrt(np.einsum("ci,ci->c", e, e)) for e in edges) / len(edges))
+    total = sum(np.sqrt(np.einsum("ci,ci->c", edge, edge)) for edge in edges)
+    return np.asarray(total / _ALL_EDGES[points.shape[1]])
 
 
-def largest_size(size: Floats | float, dimension: int) -> Floats | float:
+def largest_size(size: float, dimension: int) -> float:
     """A cut halves a cell's volume, so cells that are cut from this size on have `size` as mean."""
     return size * float(2 ** (0.5 / dimension))
 
 
 class Refinement:
-    """Cuts cells of `coarse` until they have the `sizes`. Its nodes keep their numbers."""
+    """Cuts cells of `coarse` until none is `too_large`. Its nodes keep their numbers."""
 
-    def __init__(self, coarse: Mesh, sizes: Sizes) -> None:
+    def __init__(self, coarse: Mesh, too_large: TooLarge) -> None:
         self._coarse, dimension = coarse, coarse.dimension
         facets = [blocks[0].nodes for blocks in coarse.facet_groups.values()]
         self._spanned = _spanned_by_node_groups(coarse)
@@ -49,8 +54,7 @@ class Refinement:
         fresh = np.arange(coarse.cell_count)
         while True:
             cells = self._simplices[fresh, : dimension + 1]
-            wanted = sizes(self._points[cells].mean(axis=1))
-            large = cell_sizes(self._points, cells) > largest_size(wanted, dimension)
+            large = too_large(self._points[cells].mean(axis=1), cell_sizes(self._points, cells))
             if not large.any():
                 break
             known = len(self._points)

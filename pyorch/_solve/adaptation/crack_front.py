@@ -15,7 +15,7 @@ _CREST = 0.02  # how far a node stands above its neighbours, where they are ℓ 
 _MARGIN = 0.5  # of the band: coarse cells may come this close to a crack
 _MOVING = 0.3  # of the largest gain, as a share of the damage
 _BEHIND = 4.0  # in bands: the stretch of a crack that gives its direction
-_AHEAD = {2: 6, 3: 3}  # likewise: how far a front may run until the next refinement
+_AHEAD = {2: 6, 3: 5}  # likewise: how far a front may run until the next refinement
 
 
 class CrackFront:
@@ -26,14 +26,12 @@ class CrackFront:
 
     def __init__(self, model: Model, problem: DamageProblem, sizes: Floats) -> None:
         assert model.adaptation is not None
-        self._wanted, mesh = model.adaptation, model.mesh
-        self._graph, self._diffusion = problem._graph, problem._forms.diffusion
+        self._problem, self._wanted, mesh = problem, model.adaptation, model.mesh
         self._points, cells = mesh.points, mesh.blocks[0].nodes
         self._least = max(_FIRST_DAMAGE, _SOFTENING * model.crack.softens_from)
         spacing = np.zeros(mesh.node_count)
         np.maximum.at(spacing, cells, sizes[:, None])
         self._rise = _CREST * np.minimum(spacing / model.length, 1) ** 2
-        self._rise *= self._diffusion[self._graph.diagonal]
         coarse = cells[sizes > 1.001 * largest_size(self._wanted.size, mesh.dimension)]
         reach = _MARGIN * self._wanted.band
         tree = KDTree(mesh.points[coarse].mean(axis=1))
@@ -51,7 +49,7 @@ class CrackFront:
         return Zone(np.concatenate(points), self._wanted.size, self._wanted.band)
 
     def _middle(self, damage: Floats) -> Mask:
-        crest = self._graph.multiply(self._diffusion, damage) > self._rise * damage
+        crest = self._problem.excess(damage) > self._rise * damage
         return np.asarray((crest & (damage > self._least)) | (damage > _BROKEN))
 
     def _ahead(self, middle: Indices, damage: Floats, gain: Floats) -> list[Floats]:
