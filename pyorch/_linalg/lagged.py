@@ -10,8 +10,9 @@ from pyorch._linalg.patch import Patch
 
 _CHANGE = 0.15  # a node has changed when its stiffness has, by this fraction
 _RINGS = 4  # the margin of a new patch, in cells
-_LARGEST_PATCH = 0.15  # as a fraction of the nodes
-_SMALL_MODEL = 1500  # nodes: a patch would cost as much as the whole
+_LARGEST_PATCH = 0.3  # as a fraction of the nodes
+_NEW_PATCH = 4  # costs as much as this many of its updates
+_SMALL_MODEL = 300  # nodes: a patch would cost as much as the whole
 
 
 class Preconditioner(Protocol):
@@ -86,10 +87,10 @@ class LaggedSolver:
                 interior,
                 Patch(graph, graph.grow(interior, 1), self._free),
             )
-            self._extra_work += 3 * self._whole.cost * interior.mean()
+            self._extra_work += _NEW_PATCH * self._whole.cost * self._patch.cost
         if self._patch:
             self._patch.factor.update(matrix)
-            self._extra_work += self._whole.cost * len(self._patch.nodes) / graph.node_count / 2
+            self._extra_work += self._whole.cost * self._patch.cost
         return None
 
     def _iterate(

@@ -82,23 +82,6 @@ class SingleRows {
   std::vector<float> values_;
 };
 
-// The inverse of a symmetric block among its `free` unknowns, by Gauss–Jordan elimination. It is
-// zero for the others, and for those that have no stiffness of their own.
-template <int B>
-void invert(const double* block, const bool* free, double* inverse) {
-  double a[B][B];
-  std::copy_n(block, B * B, &a[0][0]);
-  for (int p = 0; p < B; ++p) {
-    const double reciprocal = free[p] && a[p][p] > 1e-13 * block[p * B + p] ? 1 / a[p][p] : 0;
-    for (int i = 0; i < B; ++i)
-      for (int j = 0; j < B; ++j)
-        if (i != p && j != p) a[i][j] -= a[i][p] * reciprocal * a[p][j];
-    for (int i = 0; i < B; ++i) a[i][p] = a[p][i] *= reciprocal;
-    a[p][p] = -reciprocal;
-  }
-  for (int i = 0; i < B * B; ++i) inverse[i] = -a[i / B][i % B];
-}
-
 // B unknowns a node here, and C on the next level.
 template <int B, int C>
 class Level {
@@ -133,11 +116,8 @@ class Level {
     earlier_.update(values);
     later_.update(values);
     in_parallel(count_, [&](Range range) {
-      for (Size row = range.begin; row < range.end; ++row) {
-        bool free[B];
-        std::copy_n(&free_[row * B], B, free);
-        invert<B>(values + diagonal_[row] * B * B, free, &inverses[row * B * B]);
-      }
+      for (Size row = range.begin; row < range.end; ++row)
+        invert<B>(values + diagonal_[row] * B * B, &free_[row * B], &inverses[row * B * B]);
     });
   }
 

@@ -2,6 +2,7 @@
 #include <stdexcept>
 
 #include "bindings.hpp"
+#include "envelope.hpp"
 #include "level.hpp"
 #include "product.hpp"
 #include "sparse.hpp"
@@ -152,6 +153,24 @@ NB_MODULE(_solvers, m) {
   m.def("count_product", &count_block_product, "a"_a, "b"_a, "width"_a, out("counts"), unlocked);
   m.def("fill_product", &fill_block_product, "a"_a, "b"_a, "width"_a, "starts"_a, out("columns"),
         out("values"), unlocked);
+  nb::class_<Envelope>(m, "Envelope")
+      .def("__init__",
+           [](Envelope* self, Indices starts, Indices columns, Indices nodes) {
+             const Rows graph{Size(starts.size()) - 1, starts.data(), columns.data(), nullptr};
+             new (self) Envelope(graph, Size(nodes.size()), nodes.data());
+           })
+      .def_ro("work", &Envelope::work);
+  nb::class_<EnvelopeFactor>(m, "EnvelopeFactor")
+      .def("__init__", [](EnvelopeFactor* self, const Envelope& shape,
+                          Flags free) { new (self) EnvelopeFactor(shape, free.data()); })
+      .def(
+          "update", [](EnvelopeFactor& self, In values) { self.update(values.data()); }, unlocked)
+      .def(
+          "solve",
+          [](EnvelopeFactor& self, In force, Out solution) {
+            self.solve(force.data(), solution.data());
+          },
+          "force"_a, out("solution"), unlocked);
   nb::dict levels;
   bind_level<2, 3>(levels, m, "FinePlaneLevel");
   bind_level<3, 3>(levels, m, "CoarsePlaneLevel");

@@ -36,6 +36,23 @@ PYORCH_VECTORISED void multiply(const Rows& a, Range range, const Index* chosen,
   }
 }
 
+// The inverse of a symmetric block among its `free` unknowns, by Gauss–Jordan elimination. It is
+// zero for the others, and for those that have no stiffness of their own.
+template <int B>
+void invert(const double* block, const char* free, double* inverse) {
+  double a[B][B];
+  std::copy_n(block, B * B, &a[0][0]);
+  for (int p = 0; p < B; ++p) {
+    const double reciprocal = free[p] && a[p][p] > 1e-13 * block[p * B + p] ? 1 / a[p][p] : 0;
+    for (int i = 0; i < B; ++i)
+      for (int j = 0; j < B; ++j)
+        if (i != p && j != p) a[i][j] -= a[i][p] * reciprocal * a[p][j];
+    for (int i = 0; i < B; ++i) a[i][p] = a[p][i] *= reciprocal;
+    a[p][p] = -reciprocal;
+  }
+  for (int i = 0; i < B * B; ++i) inverse[i] = -a[i / B][i % B];
+}
+
 // The entry of each pair of the k nodes of a cell, for rows whose columns are sorted.
 inline void find_slots(const Rows& a, Range cells, Size k, const Size* nodes, Index* slots) {
   for (Size corner = cells.begin * k; corner < cells.end * k; ++corner) {

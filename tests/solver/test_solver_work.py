@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from pyorch._linalg import _solvers, blocks
 from pyorch._linalg.cholesky import Cholesky
 from pyorch._linalg.graph import NodeGraph
+from pyorch._linalg.patch import Patch
 from pyorch._physics.damage import DamageProblem
 from pyorch._physics.linear_solver import linear_solver
 from pyorch._physics.solid import solid_parts
@@ -62,9 +63,9 @@ def test_a_wide_crack_takes_few_sweeps(crack, cells_in_length, monkeypatch):
 class CrackedBar:
     """A bar under a rough strain, so that its broken cells are each stiff in other directions."""
 
-    def __init__(self, cells, kind, depth):
+    def __init__(self, cells, kind, depth, linear="multigrid"):
         size = [2, 1, 1][: len(cells)]
-        self.model = model_of(bar(size, cells, kind, length=0.2), solver__linear="multigrid")
+        self.model = model_of(bar(size, cells, kind, length=0.2), solver__linear=linear)
         mesh, random = self.model.mesh, np.random.default_rng(0)
         self.graph = NodeGraph(mesh)
         x, y, *_ = mesh.points[mesh.blocks[0].nodes].mean(axis=1).T
@@ -115,3 +116,16 @@ def test_the_product_of_block_matrices_is_scipys(sizes):
     a = sparse.random_array((20 * m, 30 * k), density=0.01, random_state=0).tobsr((m, k))
     b = sparse.random_array((30 * k, 7 * n), density=0.02, random_state=1).tobsr((k, n))
     assert blocks.product(a, b).toarray() == pytest.approx((a @ b).toarray())
+
+
+@pytest.mark.parametrize(("cells", "share"), [([30, 20], 0.1), ([30, 20], 0.6), ([70, 70], 1)])
+def test_a_patch_of_any_shape_is_solved_exactly(cells, share):
+    """Scattered nodes and a narrow patch have a factor of their own, and a wide one CHOLMOD's."""
+    body = CrackedBar(cells, "quad", 0.5, "cholesky")
+    inside = np.random.default_rng(0).random(body.graph.node_count) < share
+    motion = body.motion * inside.repeat(2)
+    patch, found = Patch(body.graph, inside, body.free), np.zeros_like(motion)
+    patch.factor.update(body.matrix)
+    patch.balance(body.matrix, body.graph.multiply(body.matrix, motion), found)
+    assert isinstance(patch.factor, Cholesky) == (share == 1)
+    assert found == pytest.approx(motion, abs=1e-2 if share == 1 else 1e-7)
