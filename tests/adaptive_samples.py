@@ -1,7 +1,10 @@
 """Coarse bodies for `mesh.adapt`."""
 
 import numpy as np
+from site_samples import line_crack
 
+from pyorch import Mesh
+from pyorch._mesh import box
 from pyorch._mesh.refinement import cell_sizes
 
 E, GC = 20e3, 0.05
@@ -38,3 +41,16 @@ def cracked_sizes(step):
 
 def peak(record):
     return np.abs(record.column("force")).max()
+
+
+def half_injection(tilt=0):
+    """The right half of a crack along y = 31. The rows of coarse cells are tilted to it."""
+    square = box([30, 60], [2, 4], "triangle")
+    points = square.points + np.outer(square.points[:, 0], [0, np.tan(np.radians(tilt))])
+    mesh = Mesh.from_arrays(points, square.blocks[0].nodes)
+    case = line_crack({"in_memory": mesh, "adapt": True}, 1, 0.06, volume="load")
+    return case | {
+        "initial_crack": {"points": [[0, 31], [0.7, 31]]},
+        "boundary": [{"on": {"x": 0}, "ux": 0}, {"on": {"x": 30}, "ux": 0, "uy": 0}],
+        "loading": {"steps": [0.001, 0.002, 0.003]},
+    }

@@ -37,7 +37,9 @@ def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
 
 def _cut_by_lines(case: Case, lookup: MeshLookup) -> Iterator[Mask]:
     places: dict[str, Selector | None] = {
-        f"boundary.{index}": each.on for index, each in enumerate(case.boundary) if not _only_protects(each)
+        f"boundary.{index}": each.on
+        for index, each in enumerate(case.boundary)
+        if not _only_protects(each)
     }
     places |= {material_key(case, index): each.on for index, each in enumerate(case.material)}
     for key, on in places.items():

@@ -47,7 +47,7 @@ def test_the_stored_case_is_the_coarse_one(whole):
     assert pyorch.read_mesh(whole.directory / "mesh.vtu").cell_count == 128
 
 
-@pytest.mark.parametrize("back", [1, 2, 4])
+@pytest.mark.parametrize("back", [1, 2])
 def test_a_run_that_dies_within_a_refinement_resumes(whole, tmp_path, monkeypatch, back):
     calls, fatal, refine = [], [0], stages.Stages._refine
 

@@ -7,7 +7,7 @@ shrink to the finest size and grow in proportion to the distance. An even stress
 
 import numpy as np
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Mask
 from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, shrinking
 from pyorch._mesh.refinement import largest_size
@@ -15,6 +15,8 @@ from pyorch._mesh.refinement import largest_size
 _ALLOWED = {2: 0.3, 3: 0.6}
 _SLACK = 2.0  # on that, before the mesh is touched
 _AT_A_TIP = 4.0  # the demand in the finest cells at a notch, when it cracks
+_CAUTION = 4.0  # at a spike, which may be the tip of a notch
+_SHARP, _LEVEL_WITH = 0.3, 0.9  # shares of a cell's demand, and of its neighbours'
 _MOST_SHRINKING = 4.0
 _LEAST_LEVEL = 1e-4
 
@@ -45,6 +47,7 @@ class HotSpots:
         level = min(max(level, hidden, reached, _LEAST_LEVEL), 1)
         excess = (self._coarse & self._breakable) * uneven * sizes / (level * model.length)
         excess /= _ALLOWED[model.mesh.dimension]
+        excess[self._spikes(demand, uneven, excess > 1 / _CAUTION)] *= _CAUTION
         if excess.max() <= _SLACK:
             return [], level
         rough = excess > 1
@@ -64,6 +67,16 @@ class HotSpots:
             centres = mesh.points[self._corners[:, edge]].mean(axis=0)
             zones += shrinking(centres, self._sizes[edge], _MOST_SHRINKING, self._finest)
         return zones
+
+    def _spikes(self, demand: Floats, uneven: Floats, suspect: Mask) -> Mask:
+        """Those of the `suspect` cells whose demand stands sharply above that of all neighbours."""
+        sharp = suspect & (uneven > _SHARP * demand)
+        if not sharp.any():
+            return sharp
+        highest = np.zeros(self._model.mesh.node_count)
+        for nodes in self._corners:
+            np.maximum.at(highest, nodes, demand)
+        return np.asarray(sharp & (demand > _LEVEL_WITH * highest[self._corners].max(axis=0)))
 
     def _to_nodes(self, values: Floats) -> Floats:
         count = self._model.mesh.node_count
