@@ -91,7 +91,7 @@ def _stand_in(part: Any) -> object:
     """What JSON takes in place of an array, or of a dataclass of arrays."""
     if isinstance(part, np.ndarray):
         return [part.shape, hashlib.sha256(part.tobytes()).hexdigest()]
-    return {field.name: getattr(part, field.name) for field in fields(part)}
+    return {each.name: getattr(part, each.name) for each in fields(part) if each.name != "ranks"}
 
 
 def resolve(
