@@ -82,6 +82,8 @@ class MeshSource(Table):
             raise ValueError("tags are for a mesh that comes from a file")
         if self.h is not None and self.sources:
             raise ValueError("h is for the mesh that a [specimen] makes: remove it")
+        if self.h is not None and self.adapt and self.adapt.h is not None:
+            raise ValueError("h and adapt.h both give the size of the finest cells: remove one")
         return self
 
     @property

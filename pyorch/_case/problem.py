@@ -7,6 +7,7 @@ import numpy as np
 from pyorch._case.build import resolve
 from pyorch._case.first_mesh import first_mesh
 from pyorch._case.length import cells_in_a_length
+from pyorch._case.load import load_case
 from pyorch._case.model import Adaptation, Model
 from pyorch._case.schema import Case
 from pyorch._case.select import MeshLookup
@@ -51,16 +52,19 @@ class Problem:
             return resolve(self._case, MeshLookup(mesh), self._adaptation, is_held=True)
 
     def _choose_sizes(self, coarse: MeshLookup) -> Adaptation:
-        case = self._case
-        size = case.mesh.adapt.h if case.mesh.adapt else None
-        length = case.model.length
+        case, length = self._case, self._case.model.length
         if length is None:
-            fine = size or float(np.median(shortest_edges(coarse.mesh))) / _FINER
+            fine = _given_size(case) or float(np.median(shortest_edges(coarse.mesh))) / _FINER
             length = resolve(case, coarse, fine_size=fine).length
-        size = size or length / cells_in_a_length(case.model)
+            case = load_case(case, {"model.length": length})  # which a specimen's size follows
+        size = _given_size(case) or length / cells_in_a_length(case.model)
         if size < _FINEST * coarse.size:
             raise InputError(
                 f"mesh.adapt would make cells of size {size:g} in a body of {coarse.size:g}: are "
                 "the mesh, model.length and mesh.adapt.h in the same units?"
             )
         return Adaptation(size, length)
+
+
+def _given_size(case: Case) -> float | None:
+    return case.mesh.adapt.h if case.mesh.adapt else None

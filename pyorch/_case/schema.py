@@ -11,7 +11,7 @@ from pyorch._case.contact import ContactTable
 from pyorch._case.fracture_model import Damage, FractureModel
 from pyorch._case.loading import Loading
 from pyorch._case.material import Material
-from pyorch._case.mesh_source import MeshSource
+from pyorch._case.mesh_source import Adapt, MeshSource
 from pyorch._case.model import SolverSettings
 from pyorch._case.output import Output
 from pyorch._case.specimens import AnySpecimen, Specimen
@@ -136,6 +136,7 @@ class Case(Table):
         if self.mesh.extrude is not None or self.model.hypothesis == "axisymmetric":
             raise ValueError("specimen: it can neither be extruded nor be axisymmetric")
         whole = {
+            "mesh": self._with_defaults(self.mesh, specimen),
             "model": self.model.model_copy(update={"thickness": specimen.breadth}),
             "boundary": [*self.boundary, *map(Boundary.model_validate, specimen.boundaries())],
             "contact": [*self.contact, *map(ContactTable.model_validate, specimen.tools())],
@@ -144,11 +145,19 @@ class Case(Table):
         self._given = {key: getattr(self, key) for key in whole}
         self.__dict__.update(whole)
 
+    def _with_defaults(self, mesh: MeshSource, specimen: Specimen) -> MeshSource:
+        """A specimen's own mesh adapts, unless the case says otherwise."""
+        if mesh.sources:
+            return mesh
+        h = mesh.h or (mesh.adapt and mesh.adapt.h) or specimen.cell_size(self.model.length)
+        return mesh.model_copy(update={"h": h, "adapt": mesh.adapt is not False and Adapt(h=h)})
+
     def build_mesh(self) -> Mesh:
         """:meta private:"""
         if self.specimen is None or self.mesh.sources:
             return self.mesh.build()
-        return self.specimen.mesh(self.mesh.h, self.model.length)
+        assert self.mesh.h is not None
+        return self.specimen.mesh(self.mesh.h, adapts=bool(self.mesh.adapt))
 
     def to_dict(self) -> dict[str, Any]:
         """The case with its defaults filled in, in the form that `load_case` takes.
@@ -171,7 +180,7 @@ def material_key(case: Case, index: int) -> str:
 
 def case_text(case: Case, mesh_file: str) -> str:
     """The case as TOML, with its mesh taken from `mesh_file`."""
-    mesh: dict[str, Any] = {"file": mesh_file}
+    mesh: dict[str, Any] = {"file": mesh_file, "adapt": False}
     if case.mesh.adapt:
         mesh["adapt"] = case.mesh.adapt.model_dump(exclude_none=True) or True
     return tomli_w.dumps(_with_exponents(case.to_dict() | {"mesh": mesh}))

@@ -96,6 +96,7 @@ def test_a_band_along_the_cells_opens_by_its_slip_times_the_tangent_of_friction(
 
 def test_a_crack_of_wus_law_has_a_path_before_it_is_broken(tmp_path, working_gmsh):
     overrides = {"model.crack": "cohesive", "model.length": 10, "mesh.h": 4}
+    overrides["mesh.adapt"] = False
     overrides["loading"] = {"steps": [0.02, {"to": 0.6, "count": 12}]}
     results = pyorch.run("three-point-bend", tmp_path, overrides=overrides)
     path = pyorch.crack_path(results)

@@ -29,7 +29,7 @@ def elastic(to=0.01, **specimen):
     ],
 )
 def test_the_formula_for_toughness_meets_the_energy_release_rate(tmp_path, specimen):
-    results = pyorch.run(elastic(**specimen), tmp_path)
+    results = pyorch.run(elastic(**specimen), tmp_path, overrides={"mesh.adapt": False})
     rate = pyorch.energy_release_rate(results, inner_radius=3, outer_radius=8)
     figures = results.case.specimen.figures(results.summary["peak_force"])
     assert figures["KIc"] == pytest.approx(np.sqrt(rate.peak * E / (1 - NU**2)), rel=0.03)
@@ -79,6 +79,27 @@ def test_the_brazilian_disc_splits_at_the_strength_of_its_bedding(tmp_path):
         pyorch.Simulation(tmp_path, overrides={"specimen.diameter": 50})
 
 
+def test_a_specimen_adapts_unless_told_not_to_and_its_folder_says_which(tmp_path, no_picture):
+    case = elastic(kind="semi-circular-bend", diameter=40)
+    adaptive = pyorch.run(case, tmp_path / "adaptive")
+    fixed = pyorch.run(case, tmp_path / "fixed", overrides={"mesh.adapt": False})
+    assert adaptive.case.mesh.adapt.h == 1.25 / 2.5
+    assert "adapt = false" in (fixed.directory / "case.toml").read_text()
+    assert adaptive.mesh.cell_count < 0.7 * fixed.mesh.cell_count
+    compliances = [run.history["gauge_cmod"] / run.history["force"] for run in (adaptive, fixed)]
+    assert compliances[0] == pytest.approx(compliances[1], rel=0.02)
+    assert pyorch.run(case, adaptive.directory, resume=True).summary["steps"] == 1
+    with pytest.raises(InputError, match=r"mesh\.adapt differs"):
+        pyorch.run(case, fixed.directory, resume=True)
+
+
+def test_the_finest_cells_follow_a_length_that_the_strength_chooses():
+    weak = {"material.Gc": 0.002, "material.bedding": None, "model.length": None}
+    simulation = pyorch.Simulation("semi-circular-bend", overrides=weak)
+    size, length = simulation._model.adaptation.size, simulation.case.model.length
+    assert size == simulation.case.mesh.adapt.h == length / 2.5 < 38 / 20
+
+
 def test_a_loaded_case_follows_a_change_of_its_dimensions():
     case = pyorch.load_case(pyorch.load_case("three-point-bend"), {"specimen.span": 400})
     assert [tool.cylinder.centre[0] for tool in case.contact] == [0, -200, 200]
@@ -100,6 +121,7 @@ def test_an_offset_notch_has_no_standard_figure():
         ({"specimen.notch": 50}, "shorter than the radius"),
         ({"specimen.diameter": -1}, r"specimen\.diameter"),
         ({"model.thickness": 3}, r"move it to \[specimen\]"),
+        ({"mesh.h": 1, "mesh.adapt.h": 2}, "remove one"),
         ({"mesh.h": 30}, "too coarse"),
         ({"mesh.h": 1e-4}, "the limit is"),
     ],

@@ -141,3 +141,9 @@ def test_without_dask_the_message_says_how_to_install_it(tmp_path, monkeypatch):
 )
 def test_workers_times_threads_are_the_cores(cases, workers, threads, expected):
     assert share_cores(8, cases, workers, threads) == expected
+
+
+def test_the_key_tells_whether_and_how_finely_the_mesh_adapts():
+    ways = [False, True, {"h": 1e-5}]
+    assert len({key("tension-coarse", **{"mesh.adapt": way}) for way in ways}) == len(ways)
+    assert key("brazilian") != key("brazilian", **{"mesh.adapt": False})

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
-from pyorch._case.specimens.outline import Corner, Outline, notch
+from pyorch._case.specimens.outline import Box, Corner, Outline, notch
 from pyorch._case.specimens.specimen import KERF, Specimen, Tables, plane, require, roller
 from pyorch._case.tables import Number, Positive
 
@@ -25,7 +25,7 @@ def _mouth(x: float, depth: float) -> Tables:
     return [{"name": "cmod", "between": [[x - KERF * depth / 2, 0], [x + KERF * depth / 2, 0]]}]
 
 
-def _spot(x: float, y: float, depth: float) -> tuple[float, float, float, float]:
+def _spot(x: float, y: float, depth: float) -> Box:
     """The fine zone under a tool."""
     reach = depth / 20
     return x - reach, x + reach, y - reach, y + reach
@@ -64,7 +64,7 @@ class SemiCircularBend(Specimen):
         base = [Corner(-r, 0, "bottom"), Corner(-s, 0, "bottom"), *notch(0, a, KERF * r, "bottom")]
         rim = [Corner(s, 0, "bottom"), Corner(r, 0, "top", o), Corner(0, r, "top", o)]
         fine = [(-r / 2, r / 2, a - r / 10, r), _spot(-s, 0, r), _spot(s, 0, r)]
-        return Outline([base + rim], fine)
+        return Outline([base + rim], fine, [_spot(0, r, r)])
 
     def tools(self) -> Tables:
         top = plane("top", "top", [0, self.size], [0, -1], uy={"load": -1}, rough=True)
@@ -179,13 +179,13 @@ class CompactTension(Specimen):
         front, y, kerf, r = -w / 4, 0.6 * w, KERF * w / 2, w / 8
         corners = [(front, -y, ""), (w, -y, ""), (w, y, ""), (front, y, "")]
         corners += [(front, kerf, "notch"), (a, 0, "notch"), (front, -kerf, "")]
-        loops, fine = [[Corner(*corner) for corner in corners]], [(a - w / 10, w, -w / 5, w / 5)]
+        loops, pins = [[Corner(*corner) for corner in corners]], []
         for name, side in (("top", 1), ("bottom", -1)):
             c = side * 0.275 * w
             points = [(r, c), (0, c + r), (-r, c), (0, c - r)]
             loops.append([Corner(*point, name, (0, c)) for point in points])
-            fine.append(_spot(0, c + side * r, w))
-        return Outline(loops, fine)
+            pins.append(_spot(0, c + side * r, w))
+        return Outline(loops, [(a - w / 10, w, -w / 5, w / 5), *pins], pins)
 
     def tools(self) -> Tables:
         """Pins of 0.24 widths, in holes of 0.25."""

@@ -3,12 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from math import dist, pi
 from typing import ClassVar, NamedTuple
 
 _COARSEST = 6  # times h
 _GROWTH = 0.3  # of the cell size with the distance from a fine zone
+_GROWTH_AT_A_TIP = 0.08  # faster growth around a notch makes the whole body too stiff
+_CHORDS = 48  # in a full turn of a coarse mesh's arc, since refinement leaves chords straight
 
 Point = tuple[float, float]
+Box = tuple[float, float, float, float]
+"""Left, right, bottom and top."""
 
 
 class Corner(NamedTuple):
@@ -25,8 +31,10 @@ class Corner(NamedTuple):
 class Outline:
     loops: Sequence[Sequence[Corner]]
     """The outside, then any holes."""
-    fine: Sequence[tuple[float, float, float, float]]
-    """Where cracks may run or tools press: (left, right, bottom, top)."""
+    fine: Sequence[Box]
+    """Where cracks may run or tools press."""
+    pressed_arcs: Sequence[Box] = ()
+    """Where a tool meets a curved edge. It would feel the chords, so a coarse mesh is fine here."""
     cells_across: ClassVar[int] = 20
 
     def cell_count(self, h: float) -> float:
@@ -36,7 +44,25 @@ class Outline:
         return [corner[:2] for loop in self.loops for corner in loop]
 
     def script(self, h: float) -> str:
-        return "\n".join([*self._geometry(), *self._sizes(h)]) + "\n"
+        return self._script([_box(zone, h, _COARSEST) for zone in self.fine])
+
+    def coarse_script(self, h: float, size: float) -> str:
+        """For a mesh that will be refined to `h`. `size` is the specimen's."""
+        coarse = max(h, min(max(_COARSEST * h, size / 40), size / 8))
+        fields = [_formula(f"{coarse:.17g}")]
+        fields += [_box(zone, h / 2, 2 * coarse / h) for zone in self.pressed_arcs]
+        halfway = min(coarse, max(coarse / 2, 2 * h))
+        fields += [_box(zone, halfway, coarse / halfway) for zone in self.fine]
+        corners = [corner for loop in self.loops for corner in loop]
+        for centre, r in {c.centre: dist(c[:2], c.centre) for c in corners if c.centre}.items():
+            fields.append(_circle(centre, r, max(h, 2 * pi * r / _CHORDS), _GROWTH))
+        for before, tip in pairwise(corners):
+            if before.group == tip.group == "notch":
+                fields.append(_circle(tip[:2], 0, h, _GROWTH_AT_A_TIP))
+        return self._script(fields)
+
+    def _script(self, fields: list[list[str]]) -> str:
+        return "\n".join([*self._geometry(), *_least_size(fields)]) + "\n"
 
     def _geometry(self) -> Iterator[str]:
         groups, first, count = defaultdict(list), 1, sum(map(len, self.loops))
@@ -60,16 +86,32 @@ class Outline:
             if name:
                 yield f'Physical Curve("{name}") = {{{", ".join(edges)}}};'
 
-    def _sizes(self, h: float) -> Iterator[str]:
-        for number, zone in enumerate(self.fine, 1):
-            values = dict(zip(("XMin", "XMax", "YMin", "YMax"), zone, strict=True))
-            values |= {"VIn": h, "VOut": _COARSEST * h, "Thickness": (_COARSEST - 1) * h / _GROWTH}
-            yield f"Field[{number}] = Box;"
-            yield from (f"Field[{number}].{key} = {value:.17g};" for key, value in values.items())
-        last = len(self.fine) + 1
-        yield f"Field[{last}] = Min; Field[{last}].FieldsList = {{1:{last - 1}}};"
-        # Delaunay's disorder gives a crack no rows to follow.
-        yield f"Background Field = {last}; Mesh.MeshSizeExtendFromBoundary = 0; Mesh.Algorithm = 5;"
+
+def _box(zone: Box, h: float, outside: float) -> list[str]:
+    """Cells have the size `h` in the zone, and `outside` times that far from it."""
+    values = dict(zip(("XMin", "XMax", "YMin", "YMax"), zone, strict=True))
+    values |= {"VIn": h, "VOut": outside * h, "Thickness": (outside - 1) * h / _GROWTH}
+    return [" = Box", *(f".{key} = {value:.17g}" for key, value in values.items())]
+
+
+def _circle(centre: Point, radius: float, size: float, growth: float) -> list[str]:
+    """Cells have this size on a circle, and grow with the distance from it."""
+    x, y, r = (f"({value:.17g})" for value in (*centre, radius))
+    return _formula(f"{size:.17g} + {growth} * Abs(Sqrt((x - {x})^2 + (y - {y})^2) - {r})")
+
+
+def _formula(size: str) -> list[str]:
+    return [" = MathEval", f'.F = "{size}"']
+
+
+def _least_size(fields: list[list[str]]) -> Iterator[str]:
+    """Each of gmsh's size fields is a list of what follows `Field[n]`."""
+    for number, field in enumerate(fields, 1):
+        yield from (f"Field[{number}]{line};" for line in field)
+    last = len(fields) + 1
+    yield f"Field[{last}] = Min; Field[{last}].FieldsList = {{1:{last - 1}}};"
+    # Delaunay's disorder gives a crack no rows to follow.
+    yield f"Background Field = {last}; Mesh.MeshSizeExtendFromBoundary = 0; Mesh.Algorithm = 5;"
 
 
 @dataclass(frozen=True)
@@ -85,6 +127,10 @@ class Core:
 
     def corners(self) -> list[Sequence[float]]:
         return [(self.radius, 0, 0), (self.radius, self.height, 0)]
+
+    def coarse_script(self, h: float, size: float) -> str:
+        """Fewer chords would take more than half a percent from the section."""
+        return self.script(max(h, size / self.cells_across))
 
     def script(self, h: float) -> str:
         r = self.radius

@@ -30,7 +30,9 @@ class Brazilian(Specimen):
     def body(self) -> Outline:
         r, o = self.diameter / 2, (0.0, 0.0)
         rim = [(r, 0, "top"), (0, r, "top"), (-r, 0, "bottom"), (0, -r, "bottom")]
-        return Outline([[Corner(x, y, name, o) for x, y, name in rim]], [(-r / 2, r / 2, -r, r)])
+        jaws = [(-r / 10, r / 10, y - r / 40, y + r / 40) for y in (r, -r)]
+        loop = [Corner(x, y, name, o) for x, y, name in rim]
+        return Outline([loop], [(-r / 2, r / 2, -r, r)], jaws)
 
     def tools(self) -> Tables:
         r, tools = self.diameter / 2, []

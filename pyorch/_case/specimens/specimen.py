@@ -43,16 +43,19 @@ class Specimen(Table):
         """Its [[contact]] tables. The load is how far they have moved against each other."""
         return []
 
-    def mesh(self, h: float | None, length: float | None) -> Mesh:
-        """With cells of size `h` where it cracks; by default they resolve `length`, if given."""
+    def cell_size(self, length: float | None) -> float:
+        """The default for where it cracks. It resolves `length`, if that is given."""
+        return min(self.size / self.body().cells_across, (length or inf) / _CELLS_IN_A_LENGTH)
+
+    def mesh(self, h: float, adapts: bool) -> Mesh:
+        """With cells of size `h` where it cracks, or else the coarse start of such a mesh."""
         body = self.body()
-        h = h or min(self.size / body.cells_across, (length or inf) / _CELLS_IN_A_LENGTH)
         if h > self.size / 4:
             raise InputError(f"h = {h:g} is too coarse for a specimen of {self.size:g}")
         check_cell_count(body.cell_count(h))
         with TemporaryDirectory(prefix="pyorch-") as folder:
             script = Path(folder, "specimen.geo")
-            script.write_text(body.script(h))
+            script.write_text(body.coarse_script(h, self.size) if adapts else body.script(h))
             return read_mesh(script)
 
     def check_fit(self, lookup: MeshLookup) -> None:
