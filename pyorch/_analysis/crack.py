@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from pyorch._analysis.notches import Notch, cut_notches, damaged_notches
+from pyorch._analysis.notches import Notch, cut_notches, damaged_notches, seeded_damage
 from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.steps import choose_step, named_steps, step_before_onset
 from pyorch._analysis.topology import cell_edges, find_boundary, label_parts, snap_to_edges
 from pyorch._arrays import Floats, Indices, Mask
 from pyorch._case.crack_laws import BROKEN_DAMAGE
+from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.mesh import Mesh
@@ -83,9 +84,22 @@ def crack_path(
         >>> pyorch.crack_path(results).reaches_boundary
         True
     """
-    tracer = CrackTracer.of_run(results)
-    damage = results.fields(choose_step(results, "last" if step is None else step)).damage
-    return tracer.trace(damage, kink_distance)
+    fields = results.fields(choose_step(results, "last" if step is None else step))
+    tracer = CrackTracer.of_model(results.model_on(fields.mesh), find_nucleus(results))
+    return tracer.trace(fields.damage, kink_distance)
+
+
+def find_nucleus(results: Results) -> Floats | None:
+    """Where the body first broke, if it has."""
+    if "onset" not in (named := named_steps(results)):
+        return None
+    model = results.model
+    damage = results.fields(
+        named["onset"] if model.crack.gradual else step_before_onset(results)
+    ).damage
+    # The nodes of an earlier mesh keep their numbers in the last.
+    was_intact = seeded_damage(model)[: len(damage)] <= BAND_DAMAGE
+    return np.asarray(model.mesh.points[np.argmax(damage * was_intact)])
 
 
 class CrackTracer:
@@ -113,17 +127,8 @@ class CrackTracer:
         self.boundary = find_boundary(mesh)
 
     @classmethod
-    def of_run(cls, results: Results) -> "CrackTracer":
-        model = results.model
-        initial = model.initial_damage.copy()
-        np.maximum.at(initial, model.fixed_damage_nodes, model.fixed_damage)
-        nucleus = None
-        if "onset" in named_steps(results):
-            step = (
-                named_steps(results)["onset"] if model.crack.gradual else step_before_onset(results)
-            )
-            damage = results.fields(step).damage
-            nucleus = model.mesh.points[np.argmax(damage * (initial <= BAND_DAMAGE))]
+    def of_model(cls, model: Model, nucleus: Floats | None) -> "CrackTracer":
+        initial = seeded_damage(model)
         if not model.crack.gradual or model.mesh.dimension != 2:
             return cls(model.mesh, model.length, initial, nucleus)
         if not model.crack.yields:

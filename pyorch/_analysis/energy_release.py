@@ -1,16 +1,17 @@
 """The energy release rate at a crack tip, against the direction of growth."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyorch._analysis.crack import CrackPath, CrackTracer
+from pyorch._analysis.crack import CrackPath, CrackTracer, find_nucleus
 from pyorch._analysis.domain_integral import integrate
 from pyorch._analysis.material import cell_damage
-from pyorch._analysis.ring import check_ring, place_ring
+from pyorch._analysis.ring import check_ring, doubt_coarse_tip, place_ring
 from pyorch._analysis.steps import choose_step, step_before_onset
 from pyorch._analysis.topology import cells_touching
 from pyorch._arrays import Floats
@@ -124,18 +125,31 @@ def energy_release_rate(
     return rate
 
 
+class _OnMesh:
+    """What the steps that share a mesh have in common."""
+
+    def __init__(self, model: Model, nucleus: Floats | None) -> None:
+        self.model, self.tracer = model, CrackTracer.of_model(model, nucleus)
+
+    @cached_property
+    def cell_damage(self) -> Callable[[Floats], Floats]:
+        return cell_damage(self.model)
+
+
 class RunAnalysis:
     """A 2D run, prepared once for the analysis of many steps."""
 
     def __init__(self, results: Results) -> None:
         self.results = results
         self.model = results.model
-        self.tracer = CrackTracer.of_run(results)
-        self._cell_damage = cell_damage(self.model)
+        """On the last mesh."""
+        self._nucleus = find_nucleus(results)
+        self._latest = _OnMesh(self.model, self._nucleus)
 
-    def crack_path(self) -> CrackPath:
-        """The crack at the last saved step."""
-        return self.tracer.trace(self.results.fields(choose_step(self.results, "last")).damage)
+    def crack_path(self, fields: Snapshot | None = None) -> CrackPath:
+        """By default, at the last saved step."""
+        fields = fields or self.results.fields(choose_step(self.results, "last"))
+        return self._on_mesh_of(fields).tracer.trace(fields.damage)
 
     def energy_release_rate(
         self,
@@ -157,10 +171,13 @@ class RunAnalysis:
             step = step_before_onset(self.results)
         fields = self.results.fields(choose_step(self.results, step))
         centre = self._find_tip(fields) if tip is None else _given_tip(tip)
-        ring = place_ring(self.model, centre, inner_radius, outer_radius)
-        doubts = check_ring(self.model, self.tracer, ring, fields.load)
+        own = self._on_mesh_of(fields)
+        ring = place_ring(own.model, centre, inner_radius, outer_radius)
+        doubts = check_ring(own.model, own.tracer, ring, fields.load)
+        if adapt := self.results.case.mesh.adapt:
+            doubts += doubt_coarse_tip(ring, max(self.model.length, adapt.h or 0))
         integrals = integrate(
-            self.model, fields, self._cell_damage(fields.damage), ring.weight, centre
+            own.model, fields, own.cell_damage(fields.damage), ring.weight, centre
         )
         if integrals.stress_mismatch > _STRESS_MISMATCH:
             doubts.append(
@@ -176,11 +193,16 @@ class RunAnalysis:
             *_size_and_direction(integrals.total),
             *_size_and_direction(integrals.tensile),
             tuple(doubts),
-            _toughness_at(self.model, ring.distances),
+            _toughness_at(own.model, ring.distances),
         )
 
+    def _on_mesh_of(self, fields: Snapshot) -> _OnMesh:
+        if fields.mesh is not self._latest.model.mesh:
+            self._latest = _OnMesh(self.results.model_on(fields.mesh), self._nucleus)
+        return self._latest
+
     def _find_tip(self, fields: Snapshot) -> Floats:
-        points = self.tracer.trace(fields.damage).points
+        points = self.crack_path(fields).points
         if not len(points):
             raise InputError(
                 f"Step {fields.step} has neither a crack nor a sharp notch, so no tip was found. "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyorch._analysis.notches import Notch, cut_notches, damaged_notches
+from pyorch._analysis.notches import Notch, cut_notches, damaged_notches, seeded_damage
 from pyorch._analysis.topology import cell_edges, cells_touching, find_boundary
 from pyorch._case.model import Model
 from pyorch._mesh.mesh import describe_point
@@ -21,8 +21,7 @@ def notch_doubts(model: Model) -> Iterator[str]:
     mesh = model.mesh
     if mesh.dimension != 2 or model.crack.gradual:
         return
-    boundary, seeded = find_boundary(mesh), model.initial_damage.copy()
-    np.maximum.at(seeded, model.fixed_damage_nodes, model.fixed_damage)
+    boundary, seeded = find_boundary(mesh), seeded_damage(model)
     notches = cut_notches(mesh, boundary, _SQUARE_NOTCH)
     if seeded.any():
         notches += damaged_notches(mesh.points, cell_edges(mesh), boundary, seeded, model.length)
@@ -30,7 +29,9 @@ def notch_doubts(model: Model) -> Iterator[str]:
     for notch in notches:
         tip = int(np.linalg.norm(mesh.points - notch.tip, axis=1).argmin())
         stretch = _stretch(model, notch, tip)
-        offsets = mesh.points[boundary.nodes & ~notch.faces] - notch.tip
+        # The edges of a mesh that has yet to be refined may be longer than the ligament.
+        others = mesh.points[boundary.edges[~notch.faces[boundary.edges].any(axis=1)]]
+        offsets = np.linspace(others[:, 0], others[:, 1], 9).reshape(-1, 2) - notch.tip
         distances = np.linalg.norm(offsets, axis=1)
         ligament = distances[offsets @ notch.direction > _AHEAD * distances].min(initial=np.inf)
         place = describe_point(notch.tip, 4)

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.topology import Boundary, corner_angles, label_parts
 from pyorch._arrays import Floats, Indices, Mask
+from pyorch._case.model import Model
 from pyorch._mesh.mesh import Mesh
 
 _WIDEST_NOTCH = np.radians(75)
@@ -23,6 +24,13 @@ class Notch:
     """(nodes,): the flanks up to the next corner, or the initially cracked nodes."""
     opening: float | None
     """The angle between the flanks, in radians; None for initial damage."""
+
+
+def seeded_damage(model: Model) -> Floats:
+    """(nodes,): that of the initial cracks, and of the boundaries that prescribe it."""
+    damage = model.initial_damage.copy()
+    np.maximum.at(damage, model.fixed_damage_nodes, model.fixed_damage)
+    return damage
 
 
 def cut_notches(mesh: Mesh, boundary: Boundary, widest: float = _WIDEST_NOTCH) -> list[Notch]:

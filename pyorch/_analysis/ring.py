@@ -89,6 +89,16 @@ def check_ring(model: Model, tracer: CrackTracer, ring: Ring, load: float) -> li
     return doubts
 
 
+def doubt_coarse_tip(ring: Ring, fine_size: float) -> list[str]:
+    """An adaptive mesh refines only those tips that the load path brings near to cracking."""
+    if (ring.distances < 2 * fine_size).sum() >= 3:
+        return []
+    return [
+        "The mesh has not been refined at this tip, which is far from cracking, so G-theta is too "
+        "low. Load it further, or give it fine cells."
+    ]
+
+
 def _uniform(model: Model, cells: Mask) -> bool:
     """Whether all these cells have one law, with the same constants and axes."""
     laws, rows = set(), []

@@ -20,7 +20,7 @@ class Boundary:
     edges: Indices
     nodes: Mask
     doubled: Mask
-    """On a slit: another boundary node lies at the same place."""
+    """On a slit: it lies on an edge of the opposite face, or at the end of one."""
     outer: Mask
     """On neither a hole nor a slit."""
 
@@ -28,10 +28,7 @@ class Boundary:
 def find_boundary(mesh: Mesh) -> Boundary:
     edges = np.concatenate([block.nodes for block in boundary_facets(mesh)])
     nodes = np.isin(np.arange(mesh.node_count), edges)
-    shortest = edge_lengths(mesh.points, edges).min()
-    twins = KDTree(mesh.points[nodes]).query_pairs(1e-3 * shortest, output_type="ndarray")
-    doubled = np.zeros_like(nodes)
-    doubled[np.flatnonzero(nodes)[twins]] = True
+    doubled = _on_other_edges(mesh.points, edges)
 
     # The leftmost node of each separate body lies on its outer loop.
     loop = label_parts(edges, nodes)
@@ -39,6 +36,18 @@ def find_boundary(mesh: Mesh) -> Boundary:
     from_left = np.argsort(mesh.points[:, 0])
     leftmost = from_left[np.unique(body[from_left], return_index=True)[1]]
     return Boundary(edges, nodes, doubled, np.isin(loop, loop[leftmost]) & nodes & ~doubled)
+
+
+def _on_other_edges(points: Floats, edges: Indices) -> Mask:
+    """(nodes,): the ends of `edges` that lie on one of those that they do not belong to."""
+    ends, lengths = np.unique(edges), edge_lengths(points, edges)
+    hair = 1e-3 * lengths.min()
+    near = KDTree(points[ends]).query_ball_point(points[edges].mean(axis=1), lengths / 2 + hair)
+    edge, node = np.repeat(np.arange(len(edges)), [*map(len, near)]), ends[np.concatenate(near)]
+    first, second = (points[edges[edge]] - points[node, None]).transpose(1, 2, 0)
+    aside = np.abs(first[0] * second[1] - first[1] * second[0]) / lengths[edge]
+    is_foreign = (edges[edge] != node[:, None]).all(axis=1)
+    return np.isin(np.arange(len(points)), node[is_foreign & (aside < hair)])
 
 
 def cell_edges(mesh: Mesh) -> Indices:

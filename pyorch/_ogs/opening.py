@@ -23,6 +23,10 @@ _MASONRY = (
     "the three eigenvalues, and leaves a crack stiffer: on its own shear benchmark it ends at a "
     "force of 279, and the exact split at 202. To repeat its results, use --like-ogs."
 )
+_ADAPTIVE = (
+    "The files that the project's <output> asks for lie on its own meshes, so with mesh.adapt they "
+    "are not written. fields.pvd has the same steps, each on its refined mesh."
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ def _open_project(path: Path, overrides: dict[str, Any]) -> Source:
     notices = list(project.notices)
     if case.model.split == project.case["model"]["split"] == "no-tension":
         notices += [_MASONRY] * (project.case["mesh"].dimension == 2)
+    notices += [_ADAPTIVE] * bool(case.mesh.adapt)
     return Source(case, tuple(notices), project.write_output)
 
 

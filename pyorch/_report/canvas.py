@@ -24,6 +24,7 @@ _VIEW = np.array(
 )
 """Rows: right, up and toward the eye. y stays upright, as it is in 2D."""
 _LIGHT = np.array([-0.25, 0.6, 0.76])
+_WIRE = np.array([0.42, 0.47, 0.53])
 _CRACKED_CELL = 0.75
 """In 3D, cells above this mean damage are shown through the body."""
 
@@ -62,7 +63,7 @@ class Canvas:
     """
 
     def __init__(self, mesh: Mesh, size: int, window: Floats | None = None) -> None:
-        self._mesh = mesh
+        self._mesh, self._frame = mesh, (size, window)
         self._solid = mesh.dimension == 3
         self._seen = mesh.points @ _VIEW.T if self._solid else mesh.points
         low, high = self._seen[:, :2].min(axis=0), self._seen[:, :2].max(axis=0)
@@ -87,6 +88,10 @@ class Canvas:
             self._normals = np.broadcast_to([0.0, 0.0, 1.0], (len(self._raster.pixels), 3))
             edges = np.concatenate([block.nodes for block in facets])
         self.outline = self._seen[join_straight(mesh.points, edges), :2]
+
+    def on(self, mesh: Mesh) -> "Canvas":
+        """The same view of the body, for the fields of a step that may have another mesh."""
+        return self if mesh is self._mesh else Canvas(mesh, *self._frame)
 
     def project(self, points: Floats) -> Floats:
         """Points or vectors (..., dimension) of the body, in the picture's plane."""
@@ -135,6 +140,16 @@ class Canvas:
         if self._solid:
             self._add_inner_crack(image, damage)
         return Picture(image.reshape(*self.shape, 3), self._extent, self.outline, self._cropped)
+
+    def wireframe(self, damage: Floats) -> Picture:
+        """The edges of a mesh of simplices over its damage; in 3D, those on the surface."""
+        picture, owners = self.damage(damage), np.full(self.shape, -1)
+        owners.ravel()[self._raster.pixels] = self._raster.triangles
+        on_edge = np.zeros(self.shape, dtype=bool)
+        on_edge[1:] = owners[1:] != owners[:-1]
+        on_edge[:, 1:] |= owners[:, 1:] != owners[:, :-1]
+        picture.pixels[on_edge] *= _WIRE
+        return picture
 
     def cells(self, colours: Floats, shown: Mask) -> Picture:
         """The `shown` cells in their colours (cells, 3); in 3D, seen through the body."""

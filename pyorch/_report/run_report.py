@@ -22,6 +22,7 @@ from pyorch._report.curves import (
     other_pairs,
     pairs_figure,
 )
+from pyorch._report.mesh import mesh_figure
 from pyorch._report.overview import overview_figure
 from pyorch._report.page import FIGURES, SavedFigure, save_figure, write_page
 from pyorch._report.polar import polar_figure
@@ -78,6 +79,8 @@ def write_run_report(
         mechanism, opening = pictures.figures()
         drawn["mechanism"] = (mechanism, "The mechanism that broke each cell")
         drawn["opening"] = (opening, "The crack's opening at the last saved step")
+    if results.case.mesh.adapt and results.saved_steps:
+        drawn["mesh"] = (mesh_figure(results, window), "The mesh at the last saved step")
     if strain := strain_at_onset(results, canvas):
         caption = "Strain magnitude at the last saved step before onset"
         drawn["strain-at-onset"] = (strain_figure(*strain), caption)
@@ -92,7 +95,7 @@ def write_run_report(
         rows = "".join(f"{x!r},{y!r}\n" for x, y in crack.points.tolist())
         write_text(directory / FIGURES / "crack-path.csv", "x,y\n" + rows)
 
-    frames = slider_frames(results, canvas, analysis.tracer if analysis else None, load_curve)
+    frames = slider_frames(results, canvas, analysis, load_curve)
     return write_page(
         directory,
         "run.html",
@@ -100,6 +103,7 @@ def write_run_report(
         summary=summary,
         peak=describe_peak(summary, curves.force_is_pressure),
         mesh=results.mesh,
+        given_cells=results.mesh_at(0).cell_count,
         crack=crack,
         cohesive=cohesive,
         opening=pictures.largest_opening if pictures else None,

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from pyorch._analysis.crack import CrackTracer
+from pyorch._analysis.energy_release import RunAnalysis
 from pyorch._arrays import Floats
 from pyorch._report.canvas import Canvas
 from pyorch._report.curves import curve_abscissa, curve_column
@@ -14,7 +14,7 @@ from pyorch._results import Results
 
 
 def slider_frames(
-    results: Results, canvas: Canvas, tracer: CrackTracer | None, load_curve: Figure
+    results: Results, canvas: Canvas, analysis: RunAnalysis | None, load_curve: Figure
 ) -> list[dict[str, object]]:
     """For each step: its image, its label, the crack's path, and its place on the load curve."""
     history, column = results.history, curve_column(results)
@@ -23,13 +23,16 @@ def slider_frames(
     frames: list[dict[str, object]] = []
     for step in results.saved_steps:
         fields = results.fields(step)
+        canvas = canvas.on(fields.mesh)
         x, force = (float(np.interp(step, history["step"], history[n])) for n in (against, column))
         label = f"step {step} · load {cell_text(fields.load)}"
         if against == "time":
             label += f" · time {cell_text(x)}"
         label += f" · {column.replace('_', ' ')} {cell_text(force)}"
+        if results.case.mesh.adapt:
+            label += f" · {fields.mesh.cell_count:,} cells"
         path = ""
-        if tracer is not None and (crack := tracer.trace(fields.damage)).length > 0:
+        if analysis is not None and (crack := analysis.crack_path(fields)).length > 0:
             path = svg_path(canvas, crack.points[None])
             label += f" · crack length {crack.length:.3g}"
         if step == results.summary.get("onset_step"):

@@ -24,7 +24,7 @@ def strain_at_onset(results: Results, canvas: Canvas) -> tuple[Picture, float] |
         return None
     fields = results.fields(step_before_onset(results))
     magnitude = np.linalg.norm(fields.strain, axis=1)
-    return canvas.field(nodal_mean(results.mesh, magnitude)), fields.load
+    return canvas.on(fields.mesh).field(nodal_mean(fields.mesh, magnitude)), fields.load
 
 
 def strain_scale(pictures: Sequence[Picture]) -> LogNorm:

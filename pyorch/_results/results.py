@@ -1,9 +1,10 @@
 """Reading a results folder."""
 
 import os
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 from pyorch._case import Case, build_model, load_case
 from pyorch._case.model import Model
@@ -42,7 +43,9 @@ class Results:
         """The steps that have fields, rising."""
         self._saved = frozenset(self.saved_steps)
         self._refined = layout.stored_steps(self.directory, layout.MESHES)
-        self._load_mesh = lru_cache(maxsize=3)(load_mesh)
+        # A mesh is one object for as long as anything holds it, so `is` tells whether it changed.
+        self._meshes = WeakValueDictionary[int, Mesh]()
+        self._latest_mesh: Mesh | None = None
         if self.summary["status"] == INCOMPLETE:
             running = was_locked or is_locked(self.directory)
             self.summary["status"] = "running" if running else "interrupted"
@@ -68,9 +71,11 @@ class Results:
 
         :meta private:
         """
-        if since := max((each for each in self._refined if each <= step), default=0):
-            return self._load_mesh(layout.mesh_file(self.directory, since))
-        return self._load_mesh(self._stored(layout.MESH))
+        since = max((each for each in self._refined if each <= step), default=0)
+        path = layout.mesh_file(self.directory, since) if since else self._stored(layout.MESH)
+        mesh = self._meshes.get(since) or load_mesh(path)
+        self._meshes[since] = self._latest_mesh = mesh
+        return mesh
 
     def fields(self, step: int | None = None) -> Snapshot:
         """The fields of a saved step.
@@ -99,16 +104,25 @@ class Results:
 
         :meta private:
         """
-        return self.model_on(self.mesh)
+        return self._model_on(self.mesh)
 
     def model_on(self, mesh: Mesh) -> Model:
         """Likewise, on the mesh of any step.
 
         :meta private:
         """
+        return self.model if mesh is self.mesh else self._model_on(mesh)
+
+    def _model_on(self, mesh: Mesh) -> Model:
         # Any driver reads the same declarations, and this machine may have no MGIS.
-        fixed = {"mesh": {"in_memory": mesh, "adapt": False}, "solver.driver": "embedded"}
-        return build_model(load_case(self.case, fixed))
+        return build_model(load_case(self.case_on(mesh), {"solver.driver": "embedded"}))
+
+    def case_on(self, mesh: Mesh) -> Case:
+        """The case, fixed on the mesh of any step.
+
+        :meta private:
+        """
+        return load_case(self.case, {"mesh": {"in_memory": mesh, "adapt": False}})
 
     def _stored(self, name: str) -> Path:
         if not (self.directory / name).exists():

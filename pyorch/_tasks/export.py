@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from pyorch._analysis.material import cell_damage
+from pyorch._analysis.notches import seeded_damage
 from pyorch._arrays import Floats
-from pyorch._case import build_model
+from pyorch._case import Case, build_model
 from pyorch._case.load import CaseSource
 from pyorch._case.model import Model
 from pyorch._errors import InputError
@@ -37,7 +38,7 @@ def export(
 
     Args:
         case: A case, as for `run`, which gives its initial damage. A results folder or `Results`
-            gives the damage of its last saved step.
+            gives the damage of its last saved step, on that step's mesh.
         output: The folder for the project and its meshes.
         overrides: New values by dotted key, as for `load_case`.
         overwrite: Replace files that are already in the folder.
@@ -48,9 +49,9 @@ def export(
     """
     if isinstance(case, str | os.PathLike) and is_results_folder(case):
         case = open_results(case)
-    resolved = open_case(case.case if isinstance(case, Results) else case, overrides)
+    resolved = open_case(_as_it_ended(case) if isinstance(case, Results) else case, overrides)
     model = build_model(resolved)
-    nodal = _last_damage(case, model) if isinstance(case, Results) else _initial_damage(model)
+    nodal = _last_damage(case, model) if isinstance(case, Results) else seeded_damage(model)
 
     directory = Path(output).expanduser()
     try:
@@ -71,6 +72,11 @@ def export(
             )
         for file in files:
             (staged / file).replace(directory / file)
+    if model.adaptation:
+        _log.warning(
+            "OpenGeoSys does not follow mesh.adapt, so the project has the mesh that a run starts "
+            "on. For the refined one, run the case and export its results folder"
+        )
     if model.thickness != 1:
         _log.warning(
             "the project's forces are per unit thickness: multiply them by model.thickness = %g "
@@ -85,10 +91,8 @@ def damage_by_cell(model: Model, nodal: Floats) -> Floats:
     return cell_damage(model)(nodal).clip(0, 1)
 
 
-def _initial_damage(model: Model) -> Floats:
-    damage = model.initial_damage.copy()
-    damage[model.fixed_damage_nodes] = model.fixed_damage
-    return damage
+def _as_it_ended(results: Results) -> Case:
+    return results.case_on(results.mesh) if results.case.mesh.adapt else results.case
 
 
 def _last_damage(results: Results, model: Model) -> Floats:

@@ -73,3 +73,13 @@ def test_overwriting_leaves_no_step_of_the_earlier_run(tmp_path, strip):
         results = pyorch.run(strip.write(tmp_path), tmp_path / "out", overwrite=True)
     names = sorted(path.name for path in results.directory.glob("body_*"))
     assert names == ["body_ts_0_t_0.000000.vtu", "body_ts_1_t_1.000000.vtu"]
+
+
+def test_an_adaptive_run_says_that_it_writes_none_and_leaves_no_old_ones(tmp_path, strip):
+    project, out = strip.write(tmp_path), tmp_path / "out"
+    fixed = pyorch.run(project, out).fields()
+    assert len(list(out.glob("*.pvd"))) == 2
+    results = pyorch.run(project, out, overrides={"mesh.adapt": True}, overwrite=True)
+    assert any("with mesh.adapt they are not written" in w for w in results.summary["warnings"])
+    assert {path.name for path in out.glob("*.[pv][vt][du]")} == {"fields.pvd", "mesh.vtu"}
+    assert results.fields().displacement.max() == pytest.approx(fixed.displacement.max(), rel=0.05)

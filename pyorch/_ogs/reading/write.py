@@ -42,8 +42,12 @@ class Writer:
     weight: Force
 
     def write(self, results: Results) -> None:
-        recovery = Recovery(results.model)
         series = [_Series(output, part) for output in self.outputs for part in output.parts]
+        if results.case.mesh.adapt:
+            for each in series:
+                each.remove_earlier_run(results.directory)
+            return
+        recovery = Recovery(results.model)
         for step in [0, *results.saved_steps]:
             load = float(results.history["load"][step - 1])
             time = load + self.time_origin if step else self.initial_time
@@ -104,7 +108,7 @@ class _Series:
 
     def write_collection(self, directory: Path) -> None:
         path = directory / self.output.collection_name(self.part)
-        self._remove_stale(directory, path)
+        self.remove_earlier_run(directory)
         lines = [
             f'    <DataSet timestep="{time!r}" group="" part="0" '
             f"file={quoteattr((directory / file).relative_to(path.parent).as_posix())}/>\n"
@@ -117,8 +121,9 @@ class _Series:
             f"{''.join(lines)}  </Collection>\n</VTKFile>\n",
         )
 
-    def _remove_stale(self, directory: Path, collection: Path) -> None:
-        """Delete the steps that only an earlier run of pyorch had, but never OpenGeoSys's own."""
+    def remove_earlier_run(self, directory: Path) -> None:
+        """Delete what only an earlier run of pyorch had, but never OpenGeoSys's own files."""
+        collection = directory / self.output.collection_name(self.part)
         text = collection.read_bytes() if collection.is_file() else b""
         if _SIGNATURE.encode() not in text:
             return
@@ -126,6 +131,7 @@ class _Series:
         for quoted in re.findall(rb' file="([^"/]+\.vtu)"', text):
             if (path := collection.parent / unescape(quoted.decode())) not in current:
                 path.unlink(missing_ok=True)
+        collection.unlink()
 
     def _kept(self, fields: dict[str, Floats]) -> Arrays:
         return {
