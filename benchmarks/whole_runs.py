@@ -1,4 +1,5 @@
 """Times pyorch, its plain alternate minimisation and EasyFEA on one mesh, and compares answers.
+It also times pyorch with automatic steps, on a coarse mesh that adapts.
 
     python benchmarks/whole_runs.py [tension] [shear] [--without-easyfea]
 
@@ -47,21 +48,32 @@ def with_pyorch(case, method, tolerance):
         settings = {"solver.method": method, "solver.tolerance": tolerance}
         results = pyorch.run(case, folder, overrides=settings)
         history = results.history
+        last = results.fields()
         return {
+            "load": history["load"],
             "force": history["force"],
             "max_damage": history["max_damage"],
             "iterations": history["iterations"].sum(),
-            "damage": results.fields(results.saved_steps[-1]).damage,
+            "crack": last.mesh.points[last.damage > 0.9],
+            "surface_energy": history["surface_energy"][-1],
         }
 
 
-def with_easyfea(solve, name, case, loads):
+def adaptive_twin(name, case):
+    coarse = pyorch.load_case(f"{name}-adaptive").mesh.build()
+    steps = [{"to": case["loading"]["steps"][-1]["to"]}]
+    return case | {"mesh": {"in_memory": coarse, "adapt": True}, "loading": {"steps": steps}}
+
+
+def with_easyfea(solve, name, case, model):
     in_plane = np.array(case["material"]["voigt"])[np.ix_([0, 1, 5], [0, 1, 5])]
     toughness, length = case["material"]["Gc"], case["model"]["length"]
     direction = int(name == "tension")
-    answer = solve(case["mesh"], in_plane, toughness, length, direction, loads, TOLERANCE)
+    answer = solve(case["mesh"], in_plane, toughness, length, direction, model.loads, TOLERANCE)
     print(f"EasyFEA's linear solver: {answer['linear solver']}")
-    return answer
+    energy = DamageProblem(model, NodeGraph(model.mesh)).surface_energy(answer["damage"])
+    crack = model.mesh.points[answer["damage"] > 0.9]
+    return answer | {"load": model.loads, "crack": crack, "surface_energy": energy}
 
 
 def timed(solve, *arguments):
@@ -70,18 +82,24 @@ def timed(solve, *arguments):
     return answer | {"seconds": time.perf_counter() - start}
 
 
+def crack_distance(one, other):
+    """The furthest that a broken node of either lies from those of the other."""
+    return max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
+
+
 def gaps(answer, reference, model):
-    """In force up to the peak, onset (steps), the crack (in ℓ) and the surface energy."""
-    rising = slice(min(each["force"].argmax() for each in (answer, reference)) + 1)
-    onsets = [np.argmax(each["max_damage"] > 0.95) for each in (answer, reference)]
-    one, other = (model.mesh.points[each["damage"] > 0.9] for each in (answer, reference))
-    distance = max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
-    surface_energy = DamageProblem(model, NodeGraph(model.mesh)).surface_energy
+    """In force up to the peak, the onset's load, the crack (in ℓ) and the surface energy."""
+    both = answer, reference
+    rising = answer["load"] <= min(each["load"][each["force"].argmax()] for each in both)
+    expected = np.interp(
+        answer["load"][rising], *(np.append(0, reference[key]) for key in ("load", "force"))
+    )
+    onsets = [each["load"][np.argmax(each["max_damage"] > 0.95)] for each in both]
     return (
-        np.abs(answer["force"][rising] / reference["force"][rising] - 1).max(),
-        onsets[0] - onsets[1],
-        distance / model.length,
-        surface_energy(answer["damage"]) / surface_energy(reference["damage"]) - 1,
+        np.abs(answer["force"][rising] / expected - 1).max(),
+        onsets[0] / onsets[1] - 1,
+        crack_distance(answer["crack"], reference["crack"]) / model.length,
+        answer["surface_energy"] / reference["surface_energy"] - 1,
     )
 
 
@@ -91,12 +109,13 @@ def compare(name, easyfea):
     with_pyorch("tension-coarse", "accelerated", TOLERANCE)  # so that no import is timed
     answers = {
         "pyorch": timed(with_pyorch, case, "accelerated", TOLERANCE),
+        "pyorch, adaptive": timed(with_pyorch, adaptive_twin(name, case), "accelerated", TOLERANCE),
         "plain, tight": timed(with_pyorch, case, "plain", TIGHT_TOLERANCE),
     }
     if easyfea:
         import easyfea_plate
 
-        answers["EasyFEA"] = timed(with_easyfea, easyfea_plate.solve, name, case, model.loads)
+        answers["EasyFEA"] = timed(with_easyfea, easyfea_plate.solve, name, case, model)
     ours, reference = answers["pyorch"], answers["plain, tight"]
     print("| | Time | Against pyorch | Iterations | Force | Onset | Crack | Surface energy |")
     print("|---|---|---|---|---|---|---|---|")
@@ -104,11 +123,14 @@ def compare(name, easyfea):
         force, onset, crack, energy = gaps(answer, reference, model)
         print(
             f"| {solver} | {answer['seconds']:.1f} s | {answer['seconds'] / ours['seconds']:.1f}× "
-            f"| {answer['iterations']} | {force:.3%} | {onset:+d} | {crack:.2f} ℓ "
+            f"| {answer['iterations']} | {force:.3%} | {onset:+.1%} | {crack:.2f} ℓ "
             f"| {energy:+.2%} |",
             flush=True,
         )
-    return (np.abs(gaps(ours, reference, model)) <= (0.005, 2, 1, 0.02)).all()
+    return (
+        np.abs(gaps(ours, reference, model))
+        <= (0.005, 2 * model.loads[-1] / model.loads[-2] - 2, 1, 0.02)
+    ).all()
 
 
 if __name__ == "__main__":

@@ -16,7 +16,8 @@ import pyorch
 # A page that is missing here fails the build.
 NAVIGATION = {
     "Start here": "install gallery tutorial shale-tutorial examples scripts glossary",
-    "How to": """choosing strength cohesive directional-toughness laboratory underground fitting
+    "How to": """choosing adaptive-meshes strength
+        cohesive directional-toughness laboratory underground fitting
         point-tests sweeps analysis opengeosys phase-field-projects /ogs_projects/README mfront
         troubleshooting""",
     "Reference": "commands python-api case-file meshes results behaviours",

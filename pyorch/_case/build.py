@@ -27,6 +27,7 @@ from pyorch._case.supports import check_supports
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
 from pyorch._fem.elements import shortest_edges
+from pyorch._mesh.refinement import cell_sizes
 
 HYPOTHESES: dict[str, Hypothesis] = {
     "plane-strain": "PlaneStrain",
@@ -34,6 +35,7 @@ HYPOTHESES: dict[str, Hypothesis] = {
     "axisymmetric": "Axisymmetrical",
     "3d": "Tridimensional",
 }
+_ROW_HEIGHT = {2: np.sqrt(3) / 2, 3: 1.0}  # of regular cells of size 1
 
 
 def resolve(
@@ -78,13 +80,16 @@ def resolve(
                 if structure is None:
                     structure = np.tile(np.eye(mesh.dimension), (mesh.cell_count, 1, 1))
                 structure[cells] = tensor
-    law, sizes = case.model.law(), shortest_edges(mesh)
+    law = case.model.law()
     if law.yields and len(resistances) == len(regions):
         check_some_strength(resistances)
     if adaptation:
         choose_length(case.model, resistances, adaptation.size)  # for its checks
         length = adaptation.length
+        # Bisection leaves some edges short, but no row of cells thinner.
+        sizes = _ROW_HEIGHT[mesh.dimension] * cell_sizes(mesh.points, mesh.blocks[0].nodes)
     else:
+        sizes = shortest_edges(mesh)
         length = choose_length(case.model, resistances, fine_size or float(np.median(sizes)))
     corrected = law.yields if case.model.mesh_correction is None else case.model.mesh_correction
     factor = law.mesh_factor(sizes, length) if corrected else np.ones(mesh.cell_count)
