@@ -14,7 +14,7 @@ from pyorch._case.tables import blame
 from pyorch._case.values import Selector
 from pyorch._mesh.grading import Zone, graded, shrinking
 from pyorch._mesh.mesh import Mesh
-from pyorch._mesh.refinement import Refinement, cell_sizes, largest_size
+from pyorch._mesh.refinement import OVERSIZE, Refinement, cell_sizes
 
 _BROKEN = 0.9
 
@@ -25,7 +25,7 @@ def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
         lookup, cells = MeshLookup(mesh), mesh.blocks[0].nodes
         sizes, broken = cell_sizes(mesh.points, cells), initial_damage(case, lookup) > _BROKEN
         rough = np.any([broken[cells].all(axis=1), *_cut_by_lines(case, lookup)], axis=0)
-        rough &= sizes > largest_size(adaptation.size, mesh.dimension)
+        rough &= sizes > OVERSIZE * adaptation.size
         zones = shrinking(mesh.cell_means(mesh.points)[rough], sizes[rough], 2, adaptation.size)
         # Only now are the broken nodes close to the crack.
         zones = zones or [Zone(mesh.points[broken], adaptation.size, adaptation.band)]

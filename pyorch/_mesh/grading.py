@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pyorch._arrays import Floats, Mask
-from pyorch._mesh.refinement import TooLarge, largest_size
+from pyorch._mesh.refinement import OVERSIZE, TooLarge
 
 _GROWTH = {2: 0.35, 3: 0.8}  # of the size with the distance; it costs far more cells in 3D
 
@@ -25,7 +25,7 @@ def graded(zones: list[Zone]) -> TooLarge:
 
     def too_large(centres: Floats, sizes: Floats) -> Mask:
         dimension, large = centres.shape[1], np.zeros(len(centres), dtype=bool)
-        sizes = sizes / largest_size(1, dimension)
+        sizes = sizes / OVERSIZE
         for zone, tree in trees:
             open_ = np.flatnonzero(~large & (sizes > zone.size))
             reach = zone.radius + (sizes[open_] - zone.size) / _GROWTH[dimension]

@@ -15,6 +15,11 @@ from pyorch._mesh.topology import boundary_facets, nodes_of
 TooLarge = Callable[[Floats, Floats], Mask]
 """Which cells to cut, from their centres (n, dimension) and their sizes (n,)."""
 
+OVERSIZE = 1.1
+"""How far a cell may exceed the size that is asked for.
+
+Bisected cells are less regular than a mesher's, and need to be smaller on average to be as exact.
+"""
 # Cuts at the very middle would leave a lattice, whose rows a crack prefers.
 _SCATTER = 0.1  # of the edge
 _ALL_EDGES = {2: 3, 3: 3 + 2 * np.sqrt(2) + np.sqrt(3)}  # of a cell of size 1
@@ -29,11 +34,6 @@ def cell_sizes(points: Floats, cells: Indices) -> Floats:
     edges = [first - second for first, second in combinations(corners, 2)]
     total = sum(np.sqrt(np.einsum("ci,ci->c", edge, edge)) for edge in edges)
     return np.asarray(total / _ALL_EDGES[points.shape[1]])
-
-
-def largest_size(size: float, dimension: int) -> float:
-    """A cut halves a cell's volume, so cells that are cut from this size on have `size` as mean."""
-    return size * float(2 ** (0.5 / dimension))
 
 
 class Refinement:

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from pyorch._arrays import Floats, Indices, Mask
 from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone
-from pyorch._mesh.refinement import largest_size
+from pyorch._mesh.refinement import OVERSIZE
 from pyorch._physics.damage import DamageProblem
 
 _FIRST_DAMAGE, _BROKEN = 0.01, 0.9
@@ -32,7 +32,7 @@ class CrackFront:
         spacing = np.zeros(mesh.node_count)
         np.maximum.at(spacing, cells, sizes[:, None])
         self._rise = _CREST * np.minimum(spacing / model.length, 1) ** 2
-        coarse = cells[sizes > 1.001 * largest_size(self._wanted.size, mesh.dimension)]
+        coarse = cells[sizes > 1.001 * OVERSIZE * self._wanted.size]
         reach = _MARGIN * self._wanted.band
         tree = KDTree(mesh.points[coarse].mean(axis=1))
         self._exposed = tree.query(mesh.points, distance_upper_bound=reach)[0] < reach

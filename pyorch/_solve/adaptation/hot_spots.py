@@ -10,7 +10,7 @@ import numpy as np
 from pyorch._arrays import Floats, Mask
 from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, shrinking
-from pyorch._mesh.refinement import largest_size
+from pyorch._mesh.refinement import OVERSIZE
 
 _ALLOWED = {2: 0.3, 3: 0.6}
 _SLACK = 2.0  # on that, before the mesh is touched
@@ -29,7 +29,7 @@ class HotSpots:
         self._model, self._sizes, self._volumes = model, sizes, volumes
         self._finest, self._corners = model.adaptation.size, model.mesh.blocks[0].nodes.T.copy()
         self._around = self._to_nodes(volumes)
-        self._coarse = sizes > 1.001 * largest_size(self._finest, model.mesh.dimension)
+        self._coarse = sizes > 1.001 * OVERSIZE * self._finest
         intact = model.fixed_damage_nodes[model.fixed_damage == 0]
         self._breakable = ~np.isin(self._corners, intact).all(axis=0)
 
