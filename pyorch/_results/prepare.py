@@ -152,7 +152,8 @@ def _same_mesh(old: Mesh, new: Mesh) -> bool:
         for kind in ("node_groups", "cell_groups", "point_data", "cell_data"):
             found |= {(kind, name): values for name, values in getattr(mesh, kind).items()}
         for name, blocks in mesh.facet_groups.items():
-            found |= {("facets", name, block.kind): block.nodes for block in blocks}
+            # A facet that is read back may start at another of its corners.
+            found |= {("facets", name, block.kind): np.sort(block.nodes) for block in blocks}
         return found
 
     before, after = arrays(old), arrays(new)

@@ -149,3 +149,12 @@ def test_a_result_without_a_sound_checkpoint_is_left_alone(tmp_path, content, me
     with pytest.raises(InputError, match=message):
         run(bar({"loading.steps.to": 0.02}), tmp_path, resume=True)
     assert open_results(tmp_path).saved_steps == [1, 2]
+
+
+@pytest.mark.parametrize("cells", ["triangle", "quad"])
+def test_an_extruded_mesh_resumes(tmp_path, no_picture, cells):
+    block = {"mesh.extrude": {"thickness": 1, "layers": 1}, "mesh.box.kind": cells}
+    block |= {"boundary.0.uz": 0}
+    run(bar(block | {"loading.steps": [0.005]}), tmp_path)
+    results = run(bar(block), tmp_path, resume=True)
+    assert results.history["force"] == pytest.approx([2.5, 5], rel=1e-4)
