@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,16 +11,47 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._elasticity.kelvin import WEIGHTS
 from pyorch._mesh import Mesh, read_raw, write_vtu
+from pyorch._mesh.subdomain import Subdomain
+from pyorch._mesh.write import Arrays
 from pyorch._results import layout
 from pyorch._results.files import atomic_path, write_text
 from pyorch._results.records import Snapshot
 
-_TENSOR_COMPONENTS = ["XX", "YY", "ZZ", "XY", "YZ", "XZ"]
+_COMPONENTS = dict.fromkeys(("strain", "stress"), ("XX", "YY", "ZZ", "XY", "YZ", "XZ"))
+_NODES, _CELLS = "GlobalNodeIds", "GlobalCellIds"
 _OPTIONAL = ("mechanism", "opening", "temperature", "fluid_pressure")
 _SWAP_ORDER = [0, 1, 2, 3, 5, 4]  # MFront's ⇄ VTK's
 
 
-def write_fields(directory: Path, mesh: Mesh, snapshot: Snapshot) -> None:
+def write_fields(directory: Path, snapshot: Snapshot) -> None:
+    """Of a rank's snapshot, only the list of the pieces, which must all be on disk."""
+    if isinstance(snapshot.mesh, Subdomain):
+        write_text(layout.field_index(directory, snapshot.step), _index(snapshot))
+    else:
+        _write(layout.field_file(directory, snapshot.step), snapshot)
+
+
+def write_field_piece(directory: Path, snapshot: Snapshot) -> None:
+    _write(layout.field_piece(directory, snapshot.step, snapshot.mesh.ranks.rank), snapshot)
+
+
+def remove_fields_after(directory: Path, step: int) -> None:
+    """An index goes before its pieces."""
+    for path in sorted(directory.glob(f"{layout.FIELDS}/step-*"), reverse=True):
+        number = path.stem.removeprefix("step-")
+        if number.isdecimal() and int(number) > step and path.suffix in ("", ".vtu", ".pvtu"):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def _write(path: Path, snapshot: Snapshot) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_path(path) as temporary:
+        write_vtu(temporary, snapshot.mesh, *_arrays(snapshot), component_names=_COMPONENTS)
+
+
+def _arrays(snapshot: Snapshot) -> tuple[Arrays, Arrays]:
+    """At the nodes, and in the cells."""
+    mesh = snapshot.mesh
     point_data = {
         "displacement": np.pad(snapshot.displacement, [(0, 0), (0, 3 - mesh.dimension)]),
         "damage": snapshot.damage,
@@ -30,17 +62,43 @@ def write_fields(directory: Path, mesh: Mesh, snapshot: Snapshot) -> None:
         "driving_energy": snapshot.driving_energy,
     }
     cell_data |= {n: each for n in _OPTIONAL if (each := getattr(snapshot, n)) is not None}
-    names = {"strain": _TENSOR_COMPONENTS, "stress": _TENSOR_COMPONENTS}
-    path = layout.field_file(directory, snapshot.step)
-    path.parent.mkdir(exist_ok=True)
-    with atomic_path(path) as temporary:
-        write_vtu(temporary, mesh, point_data, cell_data, component_names=names)
+    if isinstance(mesh, Subdomain):
+        return {**point_data, _NODES: mesh.node_numbers}, {**cell_data, _CELLS: mesh.cell_numbers}
+    return point_data, cell_data
+
+
+def _index(snapshot: Snapshot) -> str:
+    lines = ['<PPoints><PDataArray type="Float64" NumberOfComponents="3"/></PPoints>']
+    for tag, arrays in zip(("PPointData", "PCellData"), _arrays(snapshot), strict=True):
+        lines.append(f"<{tag}>")
+        for name, values in arrays.items():
+            names = enumerate(_COMPONENTS.get(name, ()))
+            lines.append(
+                f'<PDataArray type="{values.dtype.name.capitalize()}" Name="{name}" '
+                f'NumberOfComponents="{values[0].size}"'
+                + "".join(f' ComponentName{index}="{each}"' for index, each in names)
+                + "/>"
+            )
+        lines.append(f"</{tag}>")
+    for rank in range(snapshot.mesh.ranks.count):
+        piece = layout.field_piece(Path(), snapshot.step, rank).relative_to(layout.FIELDS)
+        lines.append(f'<Piece Source="{piece.as_posix()}"/>')
+    return (
+        '<?xml version="1.0"?>\n<VTKFile type="PUnstructuredGrid" version="1.0">\n'
+        '<PUnstructuredGrid GhostLevel="0">\n'
+        + "\n".join(lines)
+        + "\n</PUnstructuredGrid>\n</VTKFile>\n"
+    )
 
 
 def read_fields(directory: Path, mesh: Mesh, step: int, load: float) -> Snapshot:
-    stored = read_raw(layout.field_file(directory, step))
+    stored = read_raw(layout.stored_fields(directory, step))
     if len(stored.points) != mesh.node_count:
         raise layout.lost_mesh(directory, step)
+    for arrays, key in ((stored.point_data, _NODES), (stored.cell_data, _CELLS)):
+        if key in arrays:
+            order = np.argsort(arrays[key].ravel())
+            arrays |= {name: values[order] for name, values in arrays.items()}
 
     def kelvin(name: str) -> Floats:
         vectors: Floats = stored.cell_data[name][:, _SWAP_ORDER] * WEIGHTS
@@ -81,7 +139,7 @@ class Collection:
                 file.truncate()
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(self._path))
 
-    @staticmethod
-    def _entry(step: int, time: float) -> str:
-        file = layout.field_file(Path(), step).as_posix()
+    def _entry(self, step: int, time: float) -> str:
+        folder = self._path.parent
+        file = layout.stored_fields(folder, step).relative_to(folder).as_posix()
         return f'    <DataSet timestep="{time!r}" file="{file}"/>\n'

@@ -16,10 +16,21 @@ COLLECTION = "fields.pvd"
 FIELDS = "fields"
 MESHES = "meshes"
 CHECKPOINT = "checkpoint.npz"
+CHECKPOINT_PIECES = "checkpoint-pieces"
 OVERVIEW = "overview.png"
 WORK = "work"
 
-WRITTEN_BY_A_RUN = (CHECKPOINT, CASE, COLLECTION, HISTORY, FIELDS, MESH, MESHES, WORK)
+WRITTEN_BY_A_RUN = (
+    CHECKPOINT,
+    CHECKPOINT_PIECES,
+    CASE,
+    COLLECTION,
+    HISTORY,
+    FIELDS,
+    MESH,
+    MESHES,
+    WORK,
+)
 STALE_AFTER_MORE_STEPS = (OVERVIEW, "report.html")
 DERIVED = (*STALE_AFTER_MORE_STEPS, "figures", "gtheta.csv", "gtheta.png")
 """What is made from a result, and must not outlive it."""
@@ -27,6 +38,24 @@ DERIVED = (*STALE_AFTER_MORE_STEPS, "figures", "gtheta.csv", "gtheta.png")
 
 def field_file(directory: Path, step: int) -> Path:
     return directory / FIELDS / f"step-{step:07d}.vtu"
+
+
+def field_index(directory: Path, step: int) -> Path:
+    """What stands for the field file, if ranks have written that step in pieces."""
+    return field_file(directory, step).with_suffix(".pvtu")
+
+
+def field_piece(directory: Path, step: int, rank: int) -> Path:
+    return field_file(directory, step).with_suffix("") / f"rank-{rank}.vtu"
+
+
+def stored_fields(directory: Path, step: int) -> Path:
+    index = field_index(directory, step)
+    return index if index.exists() else field_file(directory, step)
+
+
+def checkpoint_piece(directory: Path, number: int, rank: int) -> Path:
+    return directory / CHECKPOINT_PIECES / str(number) / f"rank-{rank}.npz"
 
 
 def mesh_file(directory: Path, step: int) -> Path:
@@ -39,7 +68,7 @@ def lost_mesh(directory: Path, step: int) -> InputError:
 
 
 def stored_steps(directory: Path, folder: str = FIELDS) -> list[int]:
-    numbers = (path.stem.removeprefix("step-") for path in directory.glob(f"{folder}/step-*.vtu"))
+    numbers = (path.stem.removeprefix("step-") for path in directory.glob(f"{folder}/step-*.*vtu"))
     return sorted(int(number) for number in numbers if number.isdecimal())
 
 

@@ -12,7 +12,7 @@ from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._mesh import Mesh
 from pyorch._results import layout
-from pyorch._results.checkpoint import read_checkpoint
+from pyorch._results.checkpoint import read_checkpoint, with_pieces
 from pyorch._results.files import PARTIAL_PREFIX
 from pyorch._results.records import Checkpoint
 from pyorch._results.results import Results
@@ -76,12 +76,12 @@ def resume_point(
         loads = checkpoint.arrays["load"]
         now = stored.history["time"][checkpoint.step - 1]
         checkpoint.arrays["time"] = now - np.abs(loads - loads[0])
-    return checkpoint
+    return checkpoint and with_pieces(directory, checkpoint)
 
 
 def checkpoint_mesh(directory: Path, checkpoint: Checkpoint) -> Mesh:
     mesh = Results(directory).mesh_at(checkpoint.step)
-    if mesh.node_count != len(checkpoint.arrays["node_order"]):
+    if mesh.node_count != checkpoint.node_count:
         raise layout.lost_mesh(directory, checkpoint.step)
     return mesh
 

@@ -16,10 +16,11 @@ from pyorch._case import Case
 from pyorch._case.model import Model
 from pyorch._case.schema import case_text
 from pyorch._mesh import Mesh, save_mesh
+from pyorch._mesh.subdomain import Subdomain
 from pyorch._results import layout
 from pyorch._results.background import BackgroundWriter
 from pyorch._results.checkpoint import write_checkpoint
-from pyorch._results.fields import Collection, write_fields
+from pyorch._results.fields import Collection, remove_fields_after, write_fields
 from pyorch._results.files import atomic_path, write_text
 from pyorch._results.history import History, HistoryFile, read_history
 from pyorch._results.peak import UNRESOLVED, judge_peak
@@ -44,14 +45,18 @@ class FolderRecorder:
         given_mesh: Mesh,
         library_digest: str | None,
         steps_done: int,
+        ranks: int | None,
         finished: bool,
     ) -> None:
-        self._directory, self._model = directory, model
+        """`ranks` is None without MPI. Nothing of the model's size is kept, unless it adapts."""
+        self._directory, self._control = directory, model.control
+        self._has_resultant, self._gradual = model.has_resultant, model.crack.gradual
+        self._starts_cracked = bool(model.initial_damage.any())
         self._specimen = case.specimen
         self._planned = model.planned_steps
         self._started = time.perf_counter()
         self._summary = _new_summary(case, model)
-        self._summary["library_sha256"] = library_digest
+        self._summary |= {"ranks": ranks, "library_sha256": library_digest}
         self.steps = steps_done
         """The number of rows so far."""
         if steps_done:
@@ -75,16 +80,14 @@ class FolderRecorder:
             history = read_history(directory / layout.HISTORY)
             self._times = history[self._slider][:steps_done].astype(float).tolist()
             self._load = float(history["load"][steps_done - 1])
-        stored = layout.stored_steps(directory)
-        kept = [step for step in stored if step <= steps_done]
+        kept = [step for step in layout.stored_steps(directory) if step <= steps_done]
         self._last_saved = max(kept, default=0)
         self._collection = Collection(directory, {step: self._times[step - 1] for step in kept})
-        for step in stored[len(kept) :]:
-            layout.field_file(directory, step).unlink()
+        remove_fields_after(directory, steps_done)
         for step in layout.stored_steps(directory, layout.MESHES):
             if step > steps_done:
                 layout.mesh_file(directory, step).unlink()
-        self._stored_mesh = given_mesh
+        self._stored_mesh = given_mesh if model.adaptation else None
         self._history = HistoryFile(directory / layout.HISTORY, model.extra_columns, steps_done)
         self._writer = BackgroundWriter()
 
@@ -93,6 +96,11 @@ class FolderRecorder:
     ) -> None:
         """Record a step. `before` holds the fields of the last one, if this is the onset."""
         self.save_fields(before)
+        if self.add_row(row, cracked):
+            self.save_fields(fields())
+
+    def add_row(self, row: Row, cracked: bool) -> bool:
+        """Record a step's figures, and say whether its fields are to be saved."""
         # The row alone is queued, lest it keep a whole step's arrays waiting in memory.
         plain = Row(**{field.name: getattr(row, field.name) for field in dataclasses.fields(Row)})
         self._writer.submit(partial(self._history.append, plain))
@@ -102,13 +110,16 @@ class FolderRecorder:
         if onset:
             self._summary |= {"onset_step": row.step, "onset_load": row.load}
             self._writer.submit(partial(self._write_summary, self._summary_now()))
-        if onset or self._output.saves(row.step, self._load, row.load, self._planned):
-            self.save_fields(fields())
+        wanted = onset or self._output.saves(row.step, self._load, row.load, self._planned)
         self.steps, self._load = row.step, row.load
+        return wanted
+
+    def lacks_fields(self, step: int) -> bool:
+        return step > self._last_saved
 
     def save_fields(self, snapshot: Snapshot | None) -> None:
         """Unless that step has its fields already."""
-        if snapshot is not None and snapshot.step > self._last_saved:
+        if snapshot is not None and self.lacks_fields(snapshot.step):
             self._save_mesh(snapshot.step, snapshot.mesh)
             self._writer.submit(partial(self._write_snapshot, snapshot), large=True)
             self._last_saved = snapshot.step
@@ -138,7 +149,9 @@ class FolderRecorder:
 
     def _save_mesh(self, step: int, mesh: Mesh) -> None:
         """It goes to the disk before anything that lies on it."""
-        if self._model.adaptation and mesh is not self._stored_mesh:
+        if isinstance(mesh, Subdomain) and mesh.whole:
+            mesh = mesh.whole
+        if self._stored_mesh and mesh is not self._stored_mesh:
             self._stored_mesh = mesh
             self._summary |= {"nodes": mesh.node_count, "cells": mesh.cell_count}
             self._writer.submit(partial(self._write_mesh, step, mesh), large=True)
@@ -152,13 +165,13 @@ class FolderRecorder:
     def _write_end(self, status: str, error: str | None) -> None:
         # Ctrl-C may have fallen between a row and its count.
         history, summary = read_history(self._directory / layout.HISTORY), self._summary
-        summary |= tally(history, self._model.has_resultant)
+        summary |= tally(history, self._has_resultant)
         if summary["peak_force"] is not None:
             broke = summary["onset_step"]
-            if self._model.crack.gradual:  # whose onset may come long before it gives way
-                new_crack = broke == 1 and not self._model.initial_damage.any()
+            if self._gradual:  # whose onset may come long before it gives way
+                new_crack = broke == 1 and not self._starts_cracked
                 broke = 1 if new_crack and history["max_damage"][0] > 0.5 else None
-            summary["peak"], warning = judge_peak(_as_driven(history, self._model), broke)
+            summary["peak"], warning = judge_peak(_as_driven(history, self._control), broke)
             if summary["limit_load"] is not None and summary["peak"] == "not reached":
                 summary["peak"] = "limit"
             # A largest force that is no peak would pass for a strength.
@@ -173,7 +186,7 @@ class FolderRecorder:
         summary = self._summary
         summary["steps"] = row.step
         summary["iterations"] += row.iterations
-        if self._model.has_resultant and abs(row.force) >= abs(summary["peak_force"] or 0):
+        if self._has_resultant and abs(row.force) >= abs(summary["peak_force"] or 0):
             summary |= {"peak_force": row.force, "peak_load": row.load}
 
     def _take_up(self, steps_done: int) -> None:
@@ -185,7 +198,7 @@ class FolderRecorder:
             self._summary |= {key: earlier[key] for key in ("onset_step", "onset_load")}
         history = read_history(self._directory / layout.HISTORY)
         kept = {name: column[:steps_done] for name, column in history.items()}
-        self._summary |= tally(kept, self._model.has_resultant)
+        self._summary |= tally(kept, self._has_resultant)
 
     def _summary_now(self) -> dict[str, Any]:
         return self._summary | {"seconds": round(time.perf_counter() - self._started, 3)}
@@ -194,7 +207,7 @@ class FolderRecorder:
         write_text(self._directory / layout.SUMMARY, json.dumps(summary, indent=2) + "\n")
 
     def _write_snapshot(self, snapshot: Snapshot) -> None:
-        write_fields(self._directory, snapshot.mesh, snapshot)
+        write_fields(self._directory, snapshot)
         self._collection.append(snapshot.step, self._times[snapshot.step - 1])
 
     def _write_checkpoint(self, checkpoint: Checkpoint, summary: dict[str, Any]) -> None:
@@ -203,12 +216,12 @@ class FolderRecorder:
         write_checkpoint(self._directory, checkpoint)
 
 
-def _as_driven(history: History, model: Model) -> History:
+def _as_driven(history: History, control: str) -> History:
     """With what the steps prescribe in place of the load. A snap-back counts as going on."""
-    if model.control == "load":
+    if control == "load":
         return history
-    if model.control != "path":
-        return history | {"load": history[model.control]}
+    if control != "path":
+        return history | {"load": history[control]}
     changes = np.diff(history["load"], prepend=0)
     cracking = np.diff(history["surface_energy"], prepend=np.inf) > 0
     onwards = np.abs(changes) * np.sign(history["load"])

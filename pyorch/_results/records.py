@@ -69,3 +69,9 @@ class Checkpoint:
 
     step: int
     arrays: dict[str, Floats]
+    pieces: tuple["Checkpoint", ...] = ()
+    """If ranks wrote it, that of each. The arrays on the mesh are then only there."""
+
+    @property
+    def node_count(self) -> int:
+        return 1 + int(max(each.arrays["node_order"].max() for each in self.pieces or (self,)))

@@ -109,7 +109,7 @@ def _open_recorder(
         simulation._restore(checkpoint, checkpoint_mesh(directory, checkpoint))
     simulation._work_directory = directory.absolute() / layout.WORK
     done = checkpoint.step if checkpoint else 0
-    return FolderRecorder(directory, case, model, given, digest, done, simulation._finished)
+    return FolderRecorder(directory, case, model, given, digest, done, None, simulation._finished)
 
 
 def _record(

@@ -48,7 +48,9 @@ def test_tensors_are_stored_as_plain_components_in_vtks_order(tmp_path):
     mesh, root = box([1, 1, 1], [1, 1, 1], "hexahedron"), np.sqrt(2)
     kelvin = np.array([[11, 22, 33, 12 * root, 13 * root, 23 * root]])
     damage = np.full(8, 1 / 3)
-    write_fields(tmp_path, mesh, Snapshot(4, 1.0, mesh.points, damage, kelvin, -kelvin, np.ones(1)))
+    write_fields(
+        tmp_path, Snapshot(4, 1.0, mesh.points, damage, kelvin, -kelvin, np.ones(1), mesh=mesh)
+    )
     stored = meshio.read(tmp_path / "fields" / "step-0000004.vtu")
     assert stored.cell_data["strain"][0][0] == pytest.approx([11, 22, 33, 12, 23, 13])
     read = read_fields(tmp_path, mesh, 4, 1.0)

@@ -69,10 +69,10 @@ def test_runs_stopped_at_random_moments(tmp_path, uninterrupted, seed, stops):
 def test_a_full_disk(tmp_path, monkeypatch, uninterrupted):
     write_fields = recorder.write_fields
 
-    def write_until_full(directory, mesh, snapshot):
+    def write_until_full(directory, snapshot):
         if snapshot.step > uninterrupted.summary["onset_step"]:
             raise OSError(errno.ENOSPC, "No space left on device")
-        write_fields(directory, mesh, snapshot)
+        write_fields(directory, snapshot)
 
     with monkeypatch.context() as patch:
         patch.setattr(recorder, "write_fields", write_until_full)
