@@ -2,13 +2,16 @@
 # make test   run all but the slow tests; ARGS="tests/case -k units" picks some
 # make docs   build the manual as a site, in build/site
 # make lint   check style, types and compiler warnings
+# make mpi    add mpi4py, and petsc4py for the PETSc in PETSC_DIR (Debian's libpetsc-real-dev)
+# make test-mpi      run the tests on several ranks, which `make test` skips without `make mpi`
 # make test-slow     run the tests that are marked slow
 # make test-lowest   run a part of the tests with the lowest versions that pyproject.toml allows
 # make test-installs install the last commit from a wheel, an sdist and git, and run it
 # make test-aarch64  build for aarch64, and test the compiled code under qemu
-# The first six make their environment in .venv if need be, and rebuild C++ that has changed.
+# The first eight make their environment in .venv if need be, and rebuild C++ that has changed.
 
 PYTHON ?= python3
+PETSC_DIR ?= /usr/lib/petsc
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -32,13 +35,19 @@ LOWEST_TESTS := tests/install tests/mesh/test_mesh_files.py tests/mesh/test_mesh
 	tests/cli/test_commands.py::test_bad_input_exits_with_2_and_writes_nothing \
 	tests/sweep/test_sweep_runs.py::test_a_bad_case_costs_only_its_row
 
-.PHONY: run test docs test-slow test-lowest test-installs test-aarch64 lint clean
+.PHONY: run mpi test test-mpi docs test-slow test-lowest test-installs test-aarch64 lint clean
 
 run: $(VENV)/.run-installed
 	$(BIN)/pyorch run tension-coarse -o results/tension-coarse --overwrite
 
+mpi: $(VENV)/.run-installed $(VENV)/.mpi-installed
+
 test: $(VENV)/.test-installed
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow" $(ARGS)
+
+# Ranks wait for each other many times a step, so other tests beside them would slow them greatly.
+test-mpi: $(VENV)/.test-installed $(VENV)/.mpi-installed
+	$(ONE_THREAD) PYORCH_TESTS_NEED_MPI=1 $(BIN)/python -m pytest $(or $(ARGS),tests/ranks)
 
 # The slow tests are few and long, so they are dealt out one by one.
 test-slow: $(VENV)/.test-installed
@@ -91,6 +100,15 @@ $(VENV)/.docs-installed: $(BUILD_INPUTS) | $(BIN)/pip
 $(VENV)/.lint-installed: $(BUILD_INPUTS) | $(BIN)/pip
 	SKBUILD_CMAKE_DEFINE=PYORCH_WERROR=ON $(INSTALL) --editable '.[ogs,cluster,test,docs,lint]'
 	touch $(VENV)/.run-installed $(VENV)/.test-installed $(VENV)/.docs-installed $@
+
+# petsc4py must have the version of its PETSc. Before 3.20 it needs Cython 0.29.
+$(VENV)/.mpi-installed: | $(VENV)/.run-installed
+	@test -f $(PETSC_DIR)/include/petscversion.h || { echo 'There is no PETSc in $(PETSC_DIR):' \
+		'apt install libpetsc-real-dev, or name yours, as in make mpi PETSC_DIR=/opt/petsc'; exit 2; }
+	minor=$$(awk '$$2 == "PETSC_VERSION_MINOR" {print $$3}' $(PETSC_DIR)/include/petscversion.h) \
+		&& $(INSTALL) setuptools wheel mpi4py "$$([ $$minor -lt 20 ] && echo 'cython<3' || echo cython)" \
+		&& PETSC_DIR=$(PETSC_DIR) $(INSTALL) --no-build-isolation --no-deps "petsc4py==3.$$minor.*"
+	touch $@
 
 # The build's own requirements are pinned too, so it runs in this environment and not apart.
 $(LOWEST)/.installed: $(BUILD_INPUTS) .ci/lowest_versions.py | $(BIN)/pip

@@ -18,8 +18,9 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - name: Install the libraries of gmsh
+      - name: Install the libraries of gmsh, and PETSc
         run: >-
           sudo apt-get update && sudo apt-get install --yes --no-install-recommends
           libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1
+          libpetsc-real-dev
       - run: .ci/run

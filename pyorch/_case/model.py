@@ -130,6 +130,8 @@ class Fluid:
     """The nodes from which it enters the cracks."""
     wall: tuple[CellBlock, ...]
     """The facets of a borehole."""
+    surface: tuple[CellBlock, ...]
+    """All the facets of the body's surface."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from pyorch._case.underground import StressTable, TemperatureTable
 from pyorch._elasticity.kelvin import COMPONENTS, WEIGHTS, to_kelvin
 from pyorch._errors import InputError
 from pyorch._fem.loads import cells_behind
+from pyorch._mesh import boundary_facets
 
 _OF_A_VTU = ("xx", "yy", "zz", "xy", "yz", "xz")
 _ROUNDING = 1e-9
@@ -119,7 +120,8 @@ def build_fluid(case: Case, lookup: MeshLookup, damage: Floats) -> Fluid | None:
     with blame("fluid"):
         amount = uniform_schedule([table.pressure or table.volume])
     sources = np.unique(np.concatenate([inlets, *(block.nodes.ravel() for block in wall)]))
-    return Fluid(injected=table.volume is not None, amount=amount, sources=sources, wall=wall)
+    surface = tuple(boundary_facets(lookup.mesh))
+    return Fluid(table.volume is not None, amount, sources, wall, surface)
 
 
 def _materials(case: Case, cells: list[Indices]) -> Iterator[tuple[str, Material, Indices]]:

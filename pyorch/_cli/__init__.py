@@ -4,6 +4,7 @@ import io
 import logging
 import signal
 import sys
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Annotated, NoReturn
@@ -11,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from pyorch._errors import InputError, PyorchError
+from pyorch._launch import APART, launch
 from pyorch._version import __version__
 
 _COMMANDS = (
@@ -25,6 +27,8 @@ _COMMANDS = (
     "library",
     "doctor",
 )
+
+_ON_RANKS = ("run", "doctor")
 
 app = typer.Typer(
     help="Phase-field fracture of anisotropic materials. Start with: pyorch run tension-coarse",
@@ -47,12 +51,18 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    pass
+    started, name = launch(), context.invoked_subcommand
+    if started and started.size > 1 and name not in _ON_RANKS:
+        raise InputError(
+            f"`pyorch {name}` is one process, and {started.size} copies were started: leave out "
+            f"mpiexec or srun. {APART}"
+        )
 
 
 class _WarningPrinter(logging.Handler):
@@ -68,6 +78,15 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # A batch system ends a job with SIGTERM, which deserves the same tidy stop as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if (started := launch()) and started.rank:
+        # The first rank speaks for all. An exit code here could end it before it has spoken.
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), suppress(SystemExit):
+            _run_app()
+    else:
+        _run_app()
+
+
+def _run_app() -> None:
     try:
         app(prog_name="pyorch")
     except InputError as error:

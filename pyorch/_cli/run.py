@@ -38,10 +38,12 @@ def command(
     quiet: QuietOption = False,
 ) -> None:
     """Solve a case, and write its results folder."""
+    from pyorch._ranks.start import world
     from pyorch._results.curves import Curves
     from pyorch._results.layout import OVERVIEW
     from pyorch._tasks.run import run
 
+    comm = world()
     overrides = collect_overrides(
         assignments,
         engine=engine,
@@ -59,10 +61,13 @@ def command(
             resume=resume,
             overwrite=overwrite,
             progress=not quiet,
+            comm=comm,
         )
     except KeyboardInterrupt:
         typer.echo("Interrupted. The finished steps are kept: go on with --resume.", err=True)
         raise
+    if comm is not None and comm.rank:
+        return
     typer.echo(_outcome(results.summary, Curves(results).force_is_pressure))
     typer.echo(f"Results     {results.directory}\nPicture     {results.directory / OVERVIEW}")
 

@@ -14,7 +14,6 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._case.model import FLUID_COLUMNS, Model
 from pyorch._fem.loads import cell_pressure_forces, facet_pressure_forces, hoop_pressure_forces
-from pyorch._mesh import boundary_facets
 from pyorch._physics.engine import Instant
 from pyorch._physics.solid import SolidPart
 from pyorch._physics.wetting import Wetting
@@ -34,7 +33,7 @@ class Fluid:
         self._in_cells = cell_pressure_forces(mesh, axisymmetric)
         wall = facet_pressure_forces(mesh, model.fluid.wall, axisymmetric)
         # Where a crack opens on the body's surface, its mouth is sealed.
-        self._on_mouths = facet_pressure_forces(mesh, boundary_facets(mesh), axisymmetric) - wall
+        self._on_mouths = facet_pressure_forces(mesh, model.fluid.surface, axisymmetric) - wall
         self._on_wall = self._on_surface = self._unit_force = wall @ np.ones(mesh.cell_count)
         self._wetting, self.wetness = Wetting(model), np.zeros(mesh.cell_count)
         self.pressure = self._surface_volume = 0.0

@@ -25,19 +25,17 @@ _RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "A
 
 
 def intact_stiffness(model: Model) -> Floats:
-    """(nodes,): about the diagonal of the undamaged stiffness matrix.
-
-    Every behaviour is called once at rest, so that one which refuses its input does so here.
-    """
+    """(nodes,): about the diagonal of the undamaged stiffness matrix."""
     mesh = model.mesh
     with mesh.ranks.together():
-        moduli = _moduli(model)
+        moduli = intact_moduli(model)
     return mesh.ranks.add_shared(
         nodal_stiffness(mesh, model.hypothesis == "Axisymmetrical", moduli)
     )
 
 
-def _moduli(model: Model) -> Floats:
+def intact_moduli(model: Model) -> Floats:
+    """(cells,). Every behaviour is called at rest, so one that refuses its input does so here."""
     moduli = np.empty(model.mesh.cell_count)
     for region in model.regions:
         uniform = not any(np.ndim(value) for value in region.properties.values())

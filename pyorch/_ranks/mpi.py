@@ -146,10 +146,8 @@ class MpiRanks(Ranks):
             raise fault if fault is not None and first == self.rank else shared
 
     def from_first(self, work: Callable[[], T]) -> T:
-        with self.together():
-            result = None if self.rank else work()
-        shared: T = self._objects.bcast(result)
-        return shared if self.rank else result  # type: ignore[return-value]
+        result: T = self._objects.bcast(self.on_first(work))
+        return result
 
     def deal(self, shares: Callable[[], Iterable[T]]) -> T:
         sent = 0

@@ -115,6 +115,11 @@ class Ranks:
         """An error that one rank meets within this is raised by all. It must hold no other call."""
         return _NOTHING
 
+    def on_first(self, work: Callable[[], T]) -> T | None:
+        """The first rank does the work. The others get None, or its error."""
+        with self.together():
+            return None if self.rank else work()
+
     def from_first(self, work: Callable[[], T]) -> T:
         """The first rank does the work, and all get its result or its error."""
         return work()

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._ranks import ALONE, Ranks
+from pyorch._ranks import Ranks
 
 _DEPTH = 6  # secants that Anderson's extrapolation keeps
 _NEAR = 6.0  # how far ahead f may vanish, in lengths of the last step
@@ -48,7 +48,7 @@ class Iterate:
 class Accelerator:
     """Serves one load step."""
 
-    def __init__(self, dofs: int, nodes: int, ranks: Ranks = ALONE) -> None:
+    def __init__(self, dofs: int, nodes: int, ranks: Ranks) -> None:
         self._ranks = ranks
         self._last: Iterate | None = None
         self._on_trial = False

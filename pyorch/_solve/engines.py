@@ -7,11 +7,19 @@ from pyorch._errors import InputError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._physics import builtin_engine
 from pyorch._physics.engine import Engine
-from pyorch._ranks import ALONE, Ranks
+from pyorch._ranks import Ranks
 
 
-def check_engine(model: Model, ranks: Ranks = ALONE) -> None:
+def check_engine(model: Model, ranks: Ranks) -> None:
     """Refuse by name what the model's engine cannot do, or cannot do on this machine."""
+    if ranks.distributed:
+        from pyorch._linalg.petsc.matrix import check_options
+
+        check_options()
+        if model.adaptation:
+            raise InputError(
+                "mesh.adapt does not yet run on several ranks: start it without mpiexec"
+            )
     if model.solver.engine == "ogs":
         from pyorch._ogs.engine import check_runnable
 

@@ -147,7 +147,9 @@ class PathStep:
 
 def _unit_growth(model: Model) -> float:
     """∫ Gc / ℓ over a cube of side ℓ, or as much of one as the body holds."""
-    points = model.mesh.points
-    volume = np.minimum(np.ptp(points, axis=0), model.length).prod()
-    turn = 2 * np.pi * points[:, 0].mean() if model.hypothesis == "Axisymmetrical" else 1
-    return float(model.toughness.min() / model.length * volume * turn)
+    points, ranks = model.mesh.points, model.mesh.ranks
+    volume = np.minimum(ranks.extent(points), model.length).prod()
+    if model.hypothesis == "Axisymmetrical":
+        radii = ranks.owned(points)[:, 0]
+        volume *= 2 * np.pi * ranks.sum(radii.sum()) / ranks.sum(float(len(radii)))
+    return float(ranks.min(model.toughness.min()) / model.length * volume)

@@ -11,7 +11,7 @@ from math import isclose, prod
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._ranks import ALONE, Ranks
+from pyorch._ranks import Ranks
 
 # Errors of the predicted damage, below which the next prediction is quadratic, or linear.
 _SMOOTH = 0.005
@@ -65,7 +65,7 @@ def extrapolate(before: Sample, now: Sample, ahead: float, time: float) -> Sampl
 
 
 def corrected(
-    samples: tuple[Sample, ...], state: Sample, guess: Sample, ranks: Ranks = ALONE
+    samples: tuple[Sample, ...], state: Sample, guess: Sample, ranks: Ranks
 ) -> tuple[Sample, ...]:
     """The samples after `state`. The worse it was predicted, the lower the next order."""
     error = ranks.largest(state.damage - guess.damage)

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -14,20 +14,24 @@ from threadpoolctl import ThreadpoolController
 from pyorch._analysis.notch_doubts import notch_doubts
 from pyorch._arrays import Floats
 from pyorch._behaviour.library import Library
-from pyorch._case import load_case
+from pyorch._case import Case, load_case
 from pyorch._case.load import CaseSource
 from pyorch._case.model import Model
 from pyorch._case.problem import Problem
 from pyorch._errors import RunError
 from pyorch._mesh.mesh import Mesh
+from pyorch._mesh.refinement import Refinement
 from pyorch._ogs.opening import open_source
 from pyorch._physics.engine import CellFields
-from pyorch._physics.solid import intact_stiffness, refuse_lost_memory
+from pyorch._physics.solid import intact_moduli, refuse_lost_memory
+from pyorch._ranks import ALONE, Ranks
 from pyorch._results.records import Checkpoint, Snapshot
+from pyorch._solve.adaptation.transfer import Transfer
 from pyorch._solve.course import has_ended
 from pyorch._solve.engines import check_engine
 from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
+from pyorch._solve.pieces.states import checkpointed_state, select_state
 from pyorch._solve.plausibility import crushing_warning, early_opening_warning, resolution_warning
 from pyorch._solve.prediction import Sample
 from pyorch._solve.stages import Stages
@@ -51,14 +55,29 @@ class Simulation:
         (2, [])
     """
 
+    case: Case
+    """The checked case, with its overrides."""
+    warnings: list[str]
+    """Every warning so far. Each also goes to the logger `pyorch`."""
+    limit_load: float | None
+    """The load at which the run ended early, because the body could carry no more."""
+
     def __init__(self, case: CaseSource, *, overrides: Mapping[str, Any] | None = None) -> None:
+        self._begin(ALONE)
+        self._check(case, overrides)
+
+    def _begin(self, ranks: Ranks) -> None:
+        self._ranks, self.warnings, self.limit_load = ranks, [], None
+        self._work_directory: Path | None = None
+        self._numbering: Numbering | None = None
+        self._state: State | None = None
+        self._last_fields: CellFields | None = None
+        self._next_crack_check = 0.0
+        self._crack_checks = [resolution_warning, crushing_warning, early_opening_warning]
+
+    def _check(self, case: CaseSource, overrides: Mapping[str, Any] | None) -> None:
         self._source = open_source(case, overrides)
         self.case = self._source.case
-        """The checked case, with its overrides."""
-        self.warnings: list[str] = []
-        """Every warning so far. Each also goes to the logger `pyorch`."""
-        self.limit_load: float | None = None
-        """The load at which the run ended early, because the body could carry no more."""
         _log.addFilter(self._note)
         try:
             self._problem = Problem(self.case)
@@ -70,16 +89,10 @@ class Simulation:
         # From here on, a rebuilt library changes neither the answer nor the digest beside it.
         self._library = Library(model.library)
         self._model = self._with_library(model)
-        check_engine(self._model)
-        intact_stiffness(self._model)  # a behaviour that refuses its input does so here
+        check_engine(self._model, self._ranks)
+        intact_moduli(self._model)  # a behaviour that refuses its input does so here
         for warning in (*self._source.notices, *model.warnings, *notch_doubts(model)):
             self._warn(warning)
-        self._work_directory: Path | None = None
-        self._numbering: Numbering | None = None
-        self._state: State | None = None
-        self._last_fields: CellFields | None = None
-        self._next_crack_check = 0.0
-        self._crack_checks = [resolution_warning, crushing_warning, early_opening_warning]
 
     @property
     def mesh(self) -> Mesh:
@@ -105,7 +118,7 @@ class Simulation:
         with ExitStack() as stack:
             folder = self._work_directory or Path(stack.enter_context(TemporaryDirectory()))
             run = stack.enter_context(
-                closing(Stages(self._numbering, self._state, self._model_on, folder))
+                closing(Stages(self._numbering, self._state, self._refined, folder))
             )
             if self._state is not None and self._last_fields is None:
                 found = run.stage.stepper.evaluate()
@@ -130,6 +143,13 @@ class Simulation:
 
     def _model_on(self, mesh: Mesh) -> Model:
         return self._with_library(self._problem.model_on(mesh))
+
+    def _refined(
+        self, old: Numbering, refinement: Refinement | None, states: Sequence[State]
+    ) -> tuple[Numbering, list[State]]:
+        assert refinement is not None
+        new = Numbering(self._model_on(refinement.mesh))
+        return new, list(map(Transfer(old, refinement, new).state, states))
 
     def _with_library(self, model: Model) -> Model:
         own = self.case.model.library is not None
@@ -180,7 +200,7 @@ class Simulation:
             force=force,
             elastic_energy=model.thickness * energy.elastic,
             surface_energy=model.thickness * energy.surface,
-            max_damage=float(now.damage.max()),
+            max_damage=self._ranks.max(now.damage.max()),
             iterations=run.iterations - iterations,
             seconds=time.perf_counter() - started,
             reactions=reactions,
@@ -223,7 +243,8 @@ class Simulation:
                 self._warn(message)
 
     def _warn(self, message: str) -> None:
-        _log.warning("%s", message)
+        if not self._ranks.rank:
+            _log.warning("%s", message)
         self.warnings.append(message)
 
     def _note(self, record: logging.LogRecord) -> bool:
@@ -244,17 +265,32 @@ class Simulation:
             return None
         state = self._state
         # A behaviour with a memory cannot be asked again for a step that it has committed.
-        if state.at("point") and self._last_fields:
+        if self._ranks.any(bool(state.at("point"))) and self._last_fields:
             fields = {f"saved_{k}": Array("cell", v) for k, v in self._last_fields().items()}
             state = replace(state, arrays={**state.arrays, **fields})
-        return state.checkpoint(self._numbering.order)
+        return state.checkpoint(self._numbering.selection, self._ranks.distributed)
 
-    def _restore(self, checkpoint: Checkpoint, mesh: Mesh) -> None:
+    def _open(self, find: Callable[[], tuple[Checkpoint, Mesh] | None]) -> None:
+        """Go on from the checkpoint that the first rank may find, with the mesh that it lies on."""
+        if (found := find()) is None:
+            return
+        checkpoint, model = found[0], self._model_to_resume(*found)
+        if checkpoint.pieces:
+            self._numbering = Numbering(model)
+            whole = checkpointed_state(model, checkpoint)
+            self._resume(select_state(model, whole, self._numbering.selection))
+        else:
+            self._numbering = Numbering(model, stored_node_order(checkpoint))
+            self._resume(State.restore(checkpoint))
+
+    def _model_to_resume(self, checkpoint: Checkpoint, mesh: Mesh) -> Model:
         model = self._model_on(mesh) if self._model.adaptation else self._model
-        state = State.restore(checkpoint)
-        if not state.at("point"):
+        if not any(State.restore(each).at("point") for each in checkpoint.pieces or (checkpoint,)):
             refuse_lost_memory(model)
-        self._numbering, self._state = Numbering(model, stored_node_order(checkpoint)), state
+        return model
+
+    def _resume(self, state: State) -> None:
+        self._state = state
         saved = {
             k.removeprefix("saved_"): v
             for k, v in state.at("cell").items()

@@ -1,6 +1,6 @@
 """Taking steps across changes of the mesh. A run without `mesh.adapt` has a single stage."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -8,14 +8,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
 from pyorch._errors import RunError
 from pyorch._linalg.graph import NodeGraph
-from pyorch._mesh.mesh import Mesh
+from pyorch._mesh.refinement import Refinement
 from pyorch._physics.cohesive_damage import damage_problem
 from pyorch._physics.engine import CellFields
 from pyorch._physics.solid import intact_stiffness
-from pyorch._solve.adaptation.transfer import Transfer
 from pyorch._solve.adaptation.watch import TooCoarseError
 from pyorch._solve.control import Control, Limits
 from pyorch._solve.course import next_step
@@ -28,6 +26,7 @@ from pyorch._solve.stepper import TimeStepper
 from pyorch._solve.targets import Target
 
 T = TypeVar("T")
+Refined = Callable[[Numbering, Refinement | None, Sequence[State]], tuple[Numbering, list[State]]]
 
 
 class Stage:
@@ -79,16 +78,16 @@ class Reached(NamedTuple):
 
 
 class Stages:
-    """`model_on` lays the case on a finer mesh."""
+    """`refined` lays the case on a finer mesh, and takes states along."""
 
     def __init__(
         self,
         numbering: Numbering,
         state: State | None,
-        model_on: Callable[[Mesh], Model],
+        refined: Refined,
         work_directory: Path,
     ) -> None:
-        self._model_on, self._folder = model_on, work_directory
+        self._refined, self._folder = refined, work_directory
         self.stage = Stage(numbering, state, work_directory)
         self.before = self.stage.first_state
         """Where the next step starts, on the present mesh."""
@@ -147,12 +146,17 @@ class Stages:
                 iterate = self._refine(error)
 
     def _refine(self, error: TooCoarseError) -> Sample:
-        old = self.stage
-        numbering = Numbering(self._model_on(error.refinement.mesh))
-        transfer = Transfer(old.numbering, error.refinement, numbering)
-        self._open(numbering, transfer.state(old.stepper.state(self.before.step, {})))
-        self.before = transfer.marks(self.before)
-        return transfer.sample(error.iterate)
+        old, step = self.stage, self.before.step
+        states = (
+            old.stepper.state(step, {}),
+            self.before.marks(),
+            State(step, error.iterate, (), {}),
+        )
+        numbering, (state, self.before, iterate) = self._refined(
+            old.numbering, error.refinement, states
+        )
+        self._open(numbering, state)
+        return iterate.now
 
     def _open(self, numbering: Numbering, state: State) -> None:
         self._earlier_iterations = self.iterations

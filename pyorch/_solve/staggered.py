@@ -65,11 +65,12 @@ class StaggeredSolver:
         self._engine = engine
         self._problem = problem
         self._keeper, self.search = keeper, search
+        ranks = self._ranks = model.mesh.ranks
         slips = any(np.any(each.properties.get("BeddingCohesion", 0)) for each in model.regions)
-        self._bands = SlipBands(model) if slips and model.crack.yields else None
+        self._bands = SlipBands(model) if ranks.any(slips) and model.crack.yields else None
         force = model.external_force
         self._pressed = model.fluid is not None and not model.fluid.injected
-        self._forced = bool(force.terms or force.constant.any()) or self._pressed
+        self._forced = bool(force.terms) or ranks.any(force.constant.any()) or self._pressed
         self.iterations = 0
 
     def converge(
@@ -103,8 +104,8 @@ class StaggeredSolver:
     ) -> Equilibrium:
         model, problem, settings = self._model, self._problem, self._model.solver
         plain, yields = settings.method == "plain", model.crack.yields
-        displacement, damage = guess.displacement, guess.damage
-        accelerator = Accelerator(len(displacement), len(damage))
+        displacement, damage, ranks = guess.displacement, guess.damage, self._ranks
+        accelerator = Accelerator(len(displacement), len(damage), ranks)
         external = model.external_force.at(at.load)
         test = BalanceTest(model, self._keeper, committed, steered=target is not None)
         most = settings.max_iterations
@@ -115,7 +116,7 @@ class StaggeredSolver:
             self.iterations += 1
             # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
             tolerance = settings.tolerance * (0.5 if iteration in (2, 3) and not plain else 1)
-            damage = np.minimum(np.maximum(damage, problem.lower), problem.upper)
+            damage = ranks.copy_shared(np.minimum(np.maximum(damage, problem.lower), problem.upper))
             degradation = problem.mean_degradation(damage)
             accuracy = Accuracy(
                 test.allowed(tolerance),
@@ -130,10 +131,10 @@ class StaggeredSolver:
                 load, response, met = self.search.find(target, balance, load, displacement, damage)
                 at, external = at._replace(load=load), model.external_force.at(load)
             if iteration == 1:
-                first_motion = np.abs(response.displacement).max()
+                first_motion = ranks.largest(response.displacement)
             # Pieces that only tools hold may topple without end, which small strains cannot follow.
             lingering = model.tools and iteration > _TOPPLING[0]
-            if lingering and np.abs(response.displacement).max() > _TOPPLING[1] * first_motion:
+            if lingering and ranks.largest(response.displacement) > _TOPPLING[1] * first_motion:
                 raise CollapseError
             drive = problem.drive(response.driving_energy)
             gradient = problem.gradient(damage)
@@ -155,13 +156,13 @@ class StaggeredSolver:
             minimiser, factor = solved or (problem.minimiser(damage, gradient, tolerance / 10), 1)
             # OpenGeoSys's rule. It ends with the damage half an iteration ahead of the forces.
             rule = None if target else settings.damage_change
-            if rule and balanced and iteration > 1 and np.abs(minimiser - damage).max() < rule:
+            if rule and balanced and iteration > 1 and ranks.largest(minimiser - damage) < rule:
                 return Equilibrium(at, minimiser, response, test.final_scales(response), True)
             displacement = response.displacement
             if target and load:
                 following = target.capped(load + self.search.correction)
                 load, displacement = following, following / load * displacement
-            if ceiling is not None and iteration > 2 and (minimiser > ceiling).any():
+            if ceiling is not None and iteration > 2 and ranks.any((minimiser > ceiling).any()):
                 raise RejectedStepError
             if self._watch and iteration > 2:  # the first may still show a poor guess
                 self._watch.check_iterate(Sample(at.time, load, displacement, minimiser), damage)
@@ -172,7 +173,8 @@ class StaggeredSolver:
                 and (seed := bands.better_guess(response, minimiser, problem.lower)) is not None
             ):
                 displacement, damage, bands = guess.displacement, seed, None
-                accelerator, fresh = Accelerator(len(displacement), len(damage)), iteration + 1
+                accelerator = Accelerator(len(displacement), len(damage), ranks)
+                fresh = iteration + 1
                 continue
             if plain:
                 damage = minimiser
@@ -206,7 +208,7 @@ class StaggeredSolver:
             )
         except ConvergenceError:
             # With no residual stiffness, a body that is flying apart has no balance at all.
-            if self._forced and np.abs(guess).max() > _RUNAWAY * first_motion:
+            if self._forced and self._ranks.largest(guess) > _RUNAWAY * first_motion:
                 raise CollapseError from None
             raise
         if self._forced and has_flown_apart(self._model, degradation, response):
@@ -226,7 +228,7 @@ class StaggeredSolver:
         problem, surface = self._problem, self._problem.surface_energy(damage)
         if external is None:
             return surface, problem.volumes * drive
-        work = float(external @ response.displacement) - response.term_energy
+        work = self._ranks.dot(external, response.displacement) - response.term_energy
         energy = response.elastic_energy + surface - work
         if response.cohesive_energy is not None:
             return energy, problem.volumes * (drive - response.cohesive_energy)
@@ -245,4 +247,4 @@ class StaggeredSolver:
     def _moved(self, guess: Sample, response: Response) -> bool:
         moved = response.displacement != guess.displacement
         moved[self._model.fixed_dofs] = False
-        return bool(moved.any())
+        return self._ranks.any(self._ranks.owned(moved).any())

@@ -9,6 +9,7 @@ import numpy as np
 from pyorch._arrays import Floats, Indices
 from pyorch._results.records import Checkpoint
 from pyorch._solve.prediction import Sample
+from pyorch._solve.selection import Selection
 
 Place = Literal["node", "cell", "point", "global"]
 
@@ -46,14 +47,25 @@ class State:
     def at(self, place: Place) -> dict[str, Floats]:
         return {name: array.values for name, array in self.arrays.items() if array.place == place}
 
-    def checkpoint(self, node_order: Indices) -> Checkpoint:
+    def marks(self) -> "State":
+        """Only the two fields, and what lies on no mesh."""
+        arrays = {name: array for name, array in self.arrays.items() if array.place == "global"}
+        return State(self.step, self.now, (), arrays)
+
+    def checkpoint(self, selection: Selection, is_piece: bool) -> Checkpoint:
         stored = {
             name: np.array([getattr(sample, name) for sample in (self.now, *self.samples)])
             for name in ("time", "load", "displacement", "damage")
         }
         for name, (place, values) in self.arrays.items():
             stored[name if name in _UNTAGGED else f"{place}:{name}"] = values
-        return Checkpoint(self.step, stored | {"node_order": node_order.astype(float)})
+        stored["node_order"] = selection.nodes.astype(float)
+        if is_piece:
+            stored |= {
+                "cell_order": selection.cells.astype(float),
+                "owned": np.array(selection.owned),
+            }
+        return Checkpoint(self.step, stored)
 
     @classmethod
     def restore(cls, checkpoint: Checkpoint) -> "State":
@@ -70,3 +82,8 @@ class State:
 
 def stored_node_order(checkpoint: Checkpoint) -> Indices:
     return checkpoint.arrays["node_order"].astype(np.int64)
+
+
+def stored_selection(piece: Checkpoint) -> Selection:
+    cells = piece.arrays["cell_order"].astype(np.int64)
+    return Selection(stored_node_order(piece), cells, int(piece.arrays["owned"]))

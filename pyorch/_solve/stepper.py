@@ -34,7 +34,7 @@ class TimeStepper:
         state: State,
     ) -> None:
         model = self._model = numbering.model
-        self._unloaded = unloaded
+        self._unloaded, self._ranks = unloaded, model.mesh.ranks
         self._plain = model.solver.method == "plain"
         self._engine, self._problem = engine, problem
         self._watch = (
@@ -96,10 +96,10 @@ class TimeStepper:
             raise StepTooLongError(found.response.step_factor)
         if limits:
             onset = self.has_cracked(found.damage) > self.has_cracked(self.now.damage)
-            gain = float((found.damage - self.now.damage).max())
+            gain = self._ranks.max((found.damage - self.now.damage).max())
             growth = self._problem.growth(found.damage - self.now.damage)
             force = forces(self._model, found)[0]
-            motion = float(self._model.force_weights @ found.response.displacement)
+            motion = self._ranks.dot(self._model.force_weights, found.response.displacement)
             limits.check(Change(time, found.at.load, force, motion, gain, growth, onset))
 
         before = self.now
@@ -107,7 +107,7 @@ class TimeStepper:
         if target:
             samples = (before, self.now)
         elif found.corrected or iterate or len(samples) == 1:
-            samples = prediction.corrected(samples, self.now, guess)
+            samples = prediction.corrected(samples, self.now, guess, self._ranks)
         self._samples = samples
         return found
 
@@ -141,7 +141,7 @@ class TimeStepper:
         return GaugeTarget(gauge, self._engine, value, model.prescribed, slack)
 
     def has_cracked(self, damage: Floats) -> bool:
-        return self._model.crack.has_started(damage, self._unloaded)
+        return self._ranks.any(self._model.crack.has_started(damage, self._unloaded))
 
     def evaluate(self) -> Equilibrium:
         """The present state once more, with no solve. No behaviour may have recalled its memory."""
@@ -164,16 +164,18 @@ class TimeStepper:
 
 def _nudge(model: Model, stiffness: Floats) -> float:
     """A change of load that moves the body by a millionth of its size or so."""
-    motion, size = 0.0, float(np.ptp(model.mesh.points, axis=0).max())
+    ranks = model.mesh.ranks
+    motion, size = 0.0, float(ranks.extent(model.mesh.points).max())
+    typical = ranks.max(float(np.median(stiffness)))
     for schedule in model.schedules:
         for term in schedule.terms:
-            rate = np.abs(term.values).max()
+            rate = ranks.largest(term.values)
             if schedule is model.external_force:
-                rate = np.abs(term.values).sum() / np.median(stiffness)
+                rate = ranks.sum(np.abs(ranks.owned(term.values)).sum()) / typical
             elif model.temperature and schedule is model.temperature.change:
-                rate *= np.abs(model.temperature.expansion).max() * size
+                rate *= ranks.largest(model.temperature.expansion) * size
             elif model.fluid and schedule is model.fluid.amount:
                 area = size ** (model.mesh.dimension - 1)
-                rate *= 1 / area if model.fluid.injected else area / np.median(stiffness)
+                rate *= 1 / area if model.fluid.injected else area / typical
             motion = max(motion, rate)
     return 1e-6 * (float(size / motion) if motion else 1)

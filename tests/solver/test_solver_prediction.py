@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pyorch._linalg.line_search import LineSearch
+from pyorch._ranks import ALONE
 from pyorch._solve.prediction import Sample, corrected, predict, usable
 
 
@@ -15,14 +16,14 @@ def on_a_parabola(load, wander=0.0):
 def test_a_smooth_path_is_followed_exactly():
     samples = (on_a_parabola(0),)
     for load in (1, 2, 4):
-        samples = corrected(samples, on_a_parabola(load), predict(samples, load, load))
+        samples = corrected(samples, on_a_parabola(load), predict(samples, load, load), ALONE)
     assert predict(samples, 7, 7).displacement == pytest.approx(on_a_parabola(7).displacement)
     assert predict(samples, 7, 7).damage == pytest.approx(on_a_parabola(7).damage)
 
 
 def test_a_wandering_node_is_not_extrapolated():
     samples, state = (on_a_parabola(100), on_a_parabola(101, wander=30)), on_a_parabola(102)
-    assert corrected(samples, state, predict(samples, 102, 102)) == (state,)
+    assert corrected(samples, state, predict(samples, 102, 102), ALONE) == (state,)
 
 
 def test_a_reversal_forgets_the_way_up():

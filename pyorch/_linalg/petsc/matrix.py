@@ -8,7 +8,7 @@ from petsc4py import PETSc
 from scipy import sparse
 
 from pyorch._arrays import Floats
-from pyorch._errors import RunError
+from pyorch._errors import InputError, PyorchError, RunError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._ranks import Ranks
 from pyorch._ranks.mpi import MpiRanks
@@ -68,8 +68,19 @@ def set_defaults(prefix: str, options: Mapping[str, object]) -> None:
             given.setValue(name, value)
 
 
+def check_options() -> None:
+    """Refuse the user's choice of a method that PETSc does not know."""
+    with explained(InputError):
+        kinds = {"displacement_": PETSc.KSP, "temperature_": PETSc.KSP, "damage_": PETSc.SNES}
+        for prefix, kind in kinds.items():
+            solver = kind().create(PETSc.COMM_SELF)
+            solver.setOptionsPrefix(prefix)
+            solver.setFromOptions()
+            solver.destroy()
+
+
 @contextmanager
-def explained() -> Iterator[None]:
+def explained(kind: type[PyorchError] = RunError) -> Iterator[None]:
     """PETSc's errors as ours."""
     try:
         yield
@@ -79,4 +90,4 @@ def explained() -> Iterator[None]:
         # Its text lists the calls that led there, each of which ends in a line number.
         lines = (line.partition("] ")[2] for line in str(error).splitlines()[1:])
         reason = ". ".join(line for line in lines if line and "() at " not in line)
-        raise RunError(f"PETSc: {reason or error}. Check PETSC_OPTIONS, if it is set") from error
+        raise kind(f"PETSc: {reason or error}. Check PETSC_OPTIONS, if it is set") from error

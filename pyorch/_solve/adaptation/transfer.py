@@ -29,14 +29,8 @@ class Transfer:
         damage[model.fixed_damage_nodes] = model.fixed_damage
         return Sample(sample.time, sample.load, self.nodal(vectors).ravel(), damage)
 
-    def marks(self, state: State) -> State:
-        """Only the two fields, and what lies on no mesh."""
-        now = self.sample(state.now)
-        arrays = {name: array for name, array in state.arrays.items() if array.place == "global"}
-        return State(state.step, now, (now,), arrays)
-
     def state(self, state: State) -> State:
-        arrays = dict(self.marks(state).arrays)
+        arrays = dict(state.marks().arrays)
         arrays |= {name: Array("node", self.nodal(v)) for name, v in state.at("node").items()}
         arrays |= {name: Array("cell", v[self._parents]) for name, v in state.at("cell").items()}
         arrays |= {name: Array("point", v) for name, v in self._memory(state.at("point"))}

@@ -5,6 +5,7 @@ from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, graded
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import Refinement, cell_sizes
+from pyorch._mesh.subdomain import Subdomain
 from pyorch._physics.damage import DamageProblem
 from pyorch._physics.engine import Engine, Response
 from pyorch._solve.adaptation.crack_front import CrackFront
@@ -14,9 +15,9 @@ from pyorch._solve.prediction import Sample
 
 
 class TooCoarseError(Exception):
-    """The time step is to go on from `iterate`, on the mesh of `refinement`."""
+    """The time step is to go on from `iterate`, on the mesh of the first rank's `refinement`."""
 
-    def __init__(self, refinement: Refinement, iterate: Sample) -> None:
+    def __init__(self, refinement: Refinement | None, iterate: Sample) -> None:
         self.refinement, self.iterate = refinement, iterate
 
 
@@ -24,7 +25,8 @@ class MeshWatch:
     """`mesh` is the model's in its own numbering, and with its groups."""
 
     def __init__(self, model: Model, mesh: Mesh, engine: Engine, problem: DamageProblem) -> None:
-        self._model, self._mesh, self._engine, self._problem = model, mesh, engine, problem
+        self._model, self._engine, self._problem = model, engine, problem
+        self._ranks, self._mesh = mesh.ranks, mesh.whole if isinstance(mesh, Subdomain) else mesh
         sizes = cell_sizes(model.mesh.points, model.mesh.blocks[0].nodes)
         self._front = CrackFront(model, problem, sizes)
         self._spots = HotSpots(model, sizes, problem.volumes)
@@ -49,13 +51,15 @@ class MeshWatch:
         zones, level = self._spots.survey(demand, found.load, level)
         if response.term_force is not None:
             zones += self._spots.contact_edges(response.term_force)
-        if zones or self._front.is_exposed(found.damage):
+        if self._ranks.any(bool(zones)) or self._front.is_exposed(found.damage):
             self._refine(
                 found, [*zones, self._front.zone(found.damage, found.damage - start.damage)]
             )
         return level
 
     def _refine(self, iterate: Sample, zones: list[Zone]) -> None:
-        refinement = Refinement(self._mesh, graded(zones))
-        if refinement.has_changed:
+        mesh, ranks = self._mesh, self._ranks
+        zones = [zone for own in ranks.collect(zones) for zone in own]
+        refinement = ranks.on_first(lambda: Refinement(mesh, graded(zones)) if mesh else None)
+        if ranks.any(refinement is not None and refinement.has_changed):
             raise TooCoarseError(refinement, iterate)

@@ -1,0 +1,70 @@
+"""Starting MPI and PETSc, or saying why they cannot be started."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pyorch._errors import InputError
+from pyorch._launch import APART, INSTALL, launch
+from pyorch._ranks.ranks import ALONE, Ranks
+
+_GRACE = 10.0  # seconds
+
+
+def world() -> Any:
+    """The communicator of all that were launched with the same command line, or else None."""
+    if (started := launch()) is None:
+        return None
+    try:
+        comm = _start()
+        if comm.size != started.size:
+            raise InputError(
+                f"{started.size} processes were started, but MPI sees {comm.size}: use the mpiexec "
+                "of the MPI that mpi4py and PETSc were built with, or give srun its --mpi option. "
+                + APART
+            )
+    except InputError as error:
+        if started.rank:  # the first rank says it and so ends this one, unless all is well there
+            time.sleep(_GRACE)
+            print(f"Error on rank {started.rank}: {error}", file=sys.__stderr__, flush=True)
+            os._exit(2)
+        raise
+    if any(arguments != sys.argv[1:] for arguments in comm.allgather(sys.argv[1:])):
+        raise InputError(f"the {comm.size} ranks were given different arguments. {APART}")
+    return comm
+
+
+@contextmanager
+def joined(comm: Any) -> Iterator[Ranks]:
+    """The ranks of mpi4py's `comm`, or a process alone for None. No error leaves a rank waiting."""
+    if comm is None:
+        yield ALONE
+        return
+    _start(comm)
+    from pyorch._ranks.mpi import open_ranks
+
+    with open_ranks(comm) as ranks:
+        yield ranks
+
+
+def _start(comm: Any = None) -> Any:
+    """Start MPI and PETSc, unless they have been started. `comm` is by default the world."""
+    try:
+        import petsc4py
+        from mpi4py import MPI
+
+        comm = MPI.COMM_WORLD if comm is None else comm
+        if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
+            raise InputError("comm must be a communicator of mpi4py, such as MPI.COMM_WORLD")
+        # Each further call would add a meeting at the exit, to which not all ranks need come.
+        if "petsc4py.PETSc" not in sys.modules:
+            petsc4py.init(["pyorch", "-no_signal_handler"], comm=comm)  # it would abort a tidy stop
+    except (ImportError, RuntimeError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(
+            f"a run on several ranks needs mpi4py and petsc4py ({reason}). {INSTALL}. {APART}"
+        ) from error
+    return comm

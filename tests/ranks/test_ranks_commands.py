@@ -1,0 +1,108 @@
+"""The command line under mpiexec: what it says, and how it ends."""
+
+import os
+import signal
+import time
+
+import pytest
+from case_samples import BAR
+from rank_support import ENVIRONMENT, finish, require_mpi, start
+
+import pyorch
+from pyorch._results.checkpoint import read_checkpoint
+from pyorch._results.files import is_locked
+
+STEPS = 100_000
+# The command line, which checkpoints every step, and leaves its process's number in a file.
+WATCHED = """
+import os, pathlib, pyorch._cli, pyorch._launch, pyorch._tasks.run
+pathlib.Path(f"pid-{pyorch._launch.launch().rank}").write_text(str(os.getpid()))
+pyorch._tasks.run._CHECKPOINT_SECONDS = 0
+pyorch._cli.main()
+"""
+# Likewise, but the second rank alone runs out of memory in its first solve.
+STARVED = """
+import pyorch._cli, pyorch._launch, pyorch._ranks.mpi
+from pyorch._physics.damage import DamageProblem
+def starve(*arguments):
+    raise MemoryError
+if pyorch._launch.launch().rank == 1:
+    DamageProblem.mean_degradation = starve
+pyorch._ranks.mpi._PATIENCE = 0.2
+pyorch._cli.main()
+"""
+
+
+@pytest.fixture
+def bar(tmp_path):
+    (tmp_path / "bar.toml").write_text(BAR)
+    return "run", "bar.toml", "-o", "out"
+
+
+def steps(count):
+    return "--set", f"loading.steps=[{{to={count * 1e-6:g}, count={count}}}]"
+
+
+def signalled(bar, folder, number):
+    """A long run on three ranks, of which the second gets this signal; and its last checkpoint."""
+    process = start(3, "-c", WATCHED, *bar, *steps(STEPS), cwd=folder)
+    while (checkpoint := read_checkpoint(folder / "out")) is None or checkpoint.step < 3:
+        assert process.poll() is None, finish(process)
+        time.sleep(0.05)
+    os.kill(int((folder / "pid-1").read_text()), number)
+    return finish(process), checkpoint.step
+
+
+def test_a_killed_rank_loses_no_checkpointed_step(bar, tmp_path):
+    done, seen = signalled(bar, tmp_path, signal.SIGKILL)
+    assert done.returncode != 0
+    deadline = time.monotonic() + 30  # mpiexec does not wait for the ranks that it kills
+    while is_locked(tmp_path / "out") and time.monotonic() < deadline:
+        time.sleep(0.05)
+    stopped, kept = pyorch.open_results(tmp_path / "out"), read_checkpoint(tmp_path / "out").step
+    assert stopped.summary["status"] == "interrupted"
+    assert seen <= kept <= stopped.summary["steps"]
+
+    done = finish(start(2, "-m", "pyorch", *bar, *steps(kept + 3), "--resume", cwd=tmp_path))
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("Completed") == 1
+    results = pyorch.open_results(tmp_path / "out")
+    assert results.history["seconds"][:kept].tolist() == stopped.history["seconds"][:kept].tolist()
+    assert results.history["force"] == pytest.approx(500 * results.history["load"], rel=1e-4)
+    assert (results.summary["steps"], results.summary["ranks"]) == (kept + 3, 2)
+    assert (tmp_path / "out/overview.png").stat().st_size > 10_000
+
+
+def test_one_rank_that_is_asked_to_stop_stops_all_tidily(bar, tmp_path):
+    done, _ = signalled(bar, tmp_path, signal.SIGTERM)
+    assert (done.returncode, done.stderr.count("Interrupted")) == (130, 1)
+    results = pyorch.open_results(tmp_path / "out")
+    assert results.saved_steps[-1] == read_checkpoint(tmp_path / "out").step
+    assert results.saved_steps[-1] == results.summary["steps"]
+
+
+def test_a_rank_that_fails_alone_ends_the_others(bar, tmp_path):
+    done = finish(start(2, "-c", STARVED, *bar, cwd=tmp_path))
+    assert done.returncode == 1
+    assert "Error on rank 1: out of memory" in done.stderr
+
+
+def test_bad_input_gives_one_message(bar, tmp_path):
+    done = finish(start(3, "-m", "pyorch", *bar, "--set", "material.E=-1", cwd=tmp_path))
+    assert (done.returncode, done.stderr.count("Error: ")) == (2, 1)
+    assert "material" in done.stderr and "Traceback" not in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_users_options_reach_petsc(bar, tmp_path):
+    options = "-displacement_pc_type nonsense"
+    done = finish(start(2, "-m", "pyorch", *bar, cwd=tmp_path, PETSC_OPTIONS=options))
+    assert (done.returncode, done.stderr.count("Error: ")) == (2, 1)
+    assert "PETSC_OPTIONS" in done.stderr and "nonsense" in done.stderr
+
+
+def test_doctor_solves_on_two_ranks(cli):
+    require_mpi()
+    done = cli("doctor", env=os.environ | ENVIRONMENT)
+    (line,) = (line for line in done.stdout.splitlines() if line.split()[1] == "MPI")
+    assert line.startswith("ok") and "ranks: 2" in line, line
