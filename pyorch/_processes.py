@@ -1,5 +1,7 @@
-"""Child processes that end with their parent, on every system."""
+"""Processes that start quickly, and children that end with their parent on every system."""
 
+import atexit
+import gc
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,6 +13,21 @@ KILL = 9  # SIGKILL; Windows has no such signal, but ends a process for any numb
 # Its input closes when the parent ends, however that happens. A thread in the child could not
 # watch for this, as a solver may hold the interpreter's lock.
 _WATCHMAN = f"import os, sys; os.read(0, 1); os.kill(int(sys.argv[1]), {KILL})"
+
+
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """For a process of pyorch's own: spare the collector its searches among the modules' objects.
+
+    They find no garbage, yet take a third of the time to start and to exit.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)
 
 
 @contextmanager

@@ -26,6 +26,10 @@ def compact_png(image: Image.Image) -> bytes:
 
 
 def save_png(figure: Figure, path: Path) -> None:
+    """This settles the layout, so that other files of the figure, and what lies over them, agree."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     content = io.BytesIO()
     figure.savefig(content, format="png", pil_kwargs={"compress_level": 0})
     with atomic_path(path) as temporary:

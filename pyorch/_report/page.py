@@ -23,10 +23,6 @@ class SavedFigure:
 def save_figure(figure: Figure, directory: Path, name: str, caption: str) -> SavedFigure:
     """Write `name`.png and `name`.svg into the figures' folder."""
     (directory / FIGURES).mkdir(exist_ok=True)
-    # Lay out once, so that both files, and anything placed over them, agree.
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
     save_png(figure, directory / FIGURES / f"{name}.png")
     svg = svg_text(figure)
     write_text(directory / FIGURES / f"{name}.svg", svg)

@@ -33,31 +33,41 @@ def rasterise(
     `positions` (nodes, 2) are (column, row) in pixels, with pixel centres at whole numbers.
     """
     corners = positions[triangles]
-    last = np.array([shape[1] - 1, shape[0] - 1])
-    low = np.maximum(np.ceil(corners.min(axis=1)), 0).astype(np.int64)
-    high = np.minimum(np.floor(corners.max(axis=1)), last).astype(np.int64)
-    box = np.maximum(high - low + 1, 0)
     first_side, second_side = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     twice_area = _cross(first_side, second_side)
-    counts = np.where(twice_area != 0, box.prod(axis=1), 0)
+    top = np.maximum(np.ceil(corners[..., 1].min(axis=1)), 0)
+    bottom = np.minimum(np.floor(corners[..., 1].max(axis=1)), shape[0] - 1)
+    owner, row = _ranges(top, np.where(twice_area != 0, bottom, -1))
 
-    # Try every pixel of every triangle's bounding box.
-    owner = np.repeat(np.arange(len(triangles)), counts)
-    place = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    row, column = np.divmod(place, box[owner, 0])
-    centre = low[owner] + np.column_stack([column, row])
-    offset = centre - corners[owner, 0]
-    second = _cross(offset, second_side[owner]) / twice_area[owner]
-    third = _cross(first_side[owner], offset) / twice_area[owner]
-    weights = np.column_stack([1 - second - third, second, third])
-    hits = np.flatnonzero((weights >= -_EDGE_SLACK).all(axis=1))
+    # Along a triangle's row, each weight is start + slope × (column − left), and must be positive.
+    left, height = corners[owner, 0, 0], row - corners[owner, 0, 1]
+    sides = np.stack([first_side - second_side, second_side, -first_side])[:, owner]
+    slope, start = sides[..., 1] / twice_area[owner], -sides[..., 0] * height / twice_area[owner]
+    start[0] += 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        zeros = left - (start + _EDGE_SLACK) / slope
+    first = np.ceil(np.where(slope > 0, zeros, 0).max(axis=0).clip(min=0))
+    last = np.floor(np.where(slope < 0, zeros, np.inf).min(axis=0).clip(max=shape[1] - 1))
+    run, column = _ranges(first, last)
+    weights = (start[:, run] + slope[:, run] * (column - left[run])).T
+    owner, pixel = owner[run], row[run] * shape[1] + column
 
+    hits = np.arange(len(pixel))
     if nearness is not None:
-        near = np.einsum("mk,mk->m", nearness[triangles[owner[hits]]], weights[hits])
-        hits = hits[np.argsort(-near)]
-    pixels, first = np.unique(centre[hits, 1] * shape[1] + centre[hits, 0], return_index=True)
-    hits = hits[first]
-    return Raster(shape, pixels, owner[hits], triangles[owner[hits]], weights[hits])
+        hits = np.argsort(-np.einsum("mk,mk->m", nearness[triangles[owner]], weights))
+    rank = np.full(shape[0] * shape[1], len(hits))
+    np.minimum.at(rank, pixel[hits], np.arange(len(hits)))
+    pixels = np.flatnonzero(rank < len(hits))
+    hits = hits[rank[pixels]]
+    return Raster(shape, pixels, owner[hits], triangles.take(owner[hits], axis=0), weights[hits])
+
+
+def _ranges(first: Floats, last: Floats) -> tuple[Indices, Indices]:
+    """The whole numbers of each range, ends included: which range each is of, and the number."""
+    counts = np.maximum(last - first + 1, 0).astype(np.int64)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    offsets = np.where(counts, first, 0).astype(np.int64) - np.cumsum(counts) + counts
+    return owner, np.arange(len(owner)) + offsets[owner]
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

@@ -3,7 +3,10 @@
 import pickle
 import sys
 
-from pyorch._tasks.sweep.solve import solve
+from pyorch._processes import lasting_imports
 
 if __name__ == "__main__":
+    with lasting_imports():
+        from pyorch._tasks.sweep.solve import solve
+
     solve(*pickle.load(sys.stdin.buffer))
