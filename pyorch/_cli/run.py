@@ -14,6 +14,7 @@ from pyorch._cli.options import (
     SetOption,
     collect_overrides,
 )
+from pyorch._processes import lasting_imports
 
 
 def command(
@@ -38,10 +39,11 @@ def command(
     quiet: QuietOption = False,
 ) -> None:
     """Solve a case, and write its results folder."""
-    from pyorch._ranks.start import world
-    from pyorch._results.curves import Curves
-    from pyorch._results.layout import OVERVIEW
-    from pyorch._tasks.run import run
+    with lasting_imports():
+        from pyorch._ranks.start import world
+        from pyorch._results.curves import Curves
+        from pyorch._results.layout import OVERVIEW
+        from pyorch._tasks.run import run
 
     comm = world()
     overrides = collect_overrides(

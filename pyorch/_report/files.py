@@ -26,7 +26,7 @@ def compact_png(image: Image.Image) -> bytes:
 
 
 def save_png(figure: Figure, path: Path) -> None:
-    """This settles the layout, so that other files of the figure, and what lies over them, agree."""
+    """This settles the layout, so that the figure's other files, and what lies on them, agree."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)

@@ -39,6 +39,15 @@ def check_folder(directory: Path, *, reuse: bool) -> None:
         )
 
 
+def keeps_fixed_mesh(directory: Path, case: Case) -> bool:
+    """Whether a specimen that adapts only by default is to go on from a run that did not adapt."""
+    given = case.to_dict().get("mesh", {})
+    if not case.mesh.adapt or "adapt" in given:
+        return False
+    is_result = all((directory / name).exists() for name in (layout.SUMMARY, layout.CASE))
+    return is_result and not Results(directory).case.mesh.adapt
+
+
 def resume_point(
     directory: Path, case: Case, model: Model, given_mesh: Mesh, digest: str | None
 ) -> Checkpoint | None:

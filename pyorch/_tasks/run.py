@@ -20,7 +20,7 @@ from pyorch._ogs.opening import Source, is_results_folder, open_source
 from pyorch._ranks.start import joined
 from pyorch._results import Results, layout, open_results
 from pyorch._results.files import FolderLock, atomic_path
-from pyorch._results.prepare import check_folder, checkpoint_mesh, resume_point
+from pyorch._results.prepare import check_folder, checkpoint_mesh, keeps_fixed_mesh, resume_point
 from pyorch._results.rank_recorder import RankRecorder, check_shared
 from pyorch._results.recorder import FolderRecorder
 from pyorch._results.records import Checkpoint, Row
@@ -65,11 +65,16 @@ def run(
     if resume and overwrite:
         raise InputError("--resume keeps a result and --overwrite replaces it: choose one")
     with joined(comm) as ranks:
-        if ranks.distributed:
-            simulation: Simulation = RankSimulation(ranks, case, overrides)
-        else:
-            simulation = Simulation(case, overrides=overrides)
+
+        def simulate(changes: Mapping[str, Any] | None) -> Simulation:
+            if ranks.distributed:
+                return RankSimulation(ranks, case, changes)
+            return Simulation(case, overrides=changes)
+
+        simulation = simulate(overrides)
         directory = ranks.from_first(lambda: _output_folder(case, simulation.case, output))
+        if resume and ranks.from_first(lambda: keeps_fixed_mesh(directory, simulation.case)):
+            simulation = simulate({**(overrides or {}), "mesh.adapt": False})
         try:
             return _run_into(directory, simulation, resume, overwrite, progress and not ranks.rank)
         except OSError as error:

@@ -90,7 +90,13 @@ def test_a_specimen_adapts_unless_told_not_to_and_its_folder_says_which(tmp_path
     assert compliances[0] == pytest.approx(compliances[1], rel=0.02)
     assert pyorch.run(case, adaptive.directory, resume=True).summary["steps"] == 1
     with pytest.raises(InputError, match=r"mesh\.adapt differs"):
-        pyorch.run(case, fixed.directory, resume=True)
+        pyorch.run(case | {"mesh": {"adapt": True}}, fixed.directory, resume=True)
+
+    # A folder from before specimens adapted does not say, and goes on with its mesh.
+    stored = fixed.directory / "case.toml"
+    stored.write_text(stored.read_text().replace("adapt = false", ""))
+    longer = pyorch.run(case | {"loading": {"steps": [0.01, 0.02]}}, fixed.directory, resume=True)
+    assert (longer.summary["steps"], longer.summary["cells"]) == (2, fixed.mesh.cell_count)
 
 
 def test_the_finest_cells_follow_a_length_that_the_strength_chooses():
