@@ -69,8 +69,10 @@ class DamageProblem:
 
     def excess(self, damage: Floats) -> Floats:
         """(nodes,): how far each stands above its neighbours. It is zero where d is linear."""
-        diffusion = self._forms.diffusion
-        return self._graph.multiply(diffusion, damage) / diffusion[self._graph.diagonal]
+        diffusion, whole = self._forms.diffusion, self.ranks.add_shared
+        return whole(self._graph.multiply(diffusion, damage)) / whole(
+            diffusion[self._graph.diagonal]
+        )
 
     def growth(self, change: Floats) -> float:
         """∫ Gc Δd / ℓ"""

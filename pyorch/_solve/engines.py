@@ -16,10 +16,6 @@ def check_engine(model: Model, ranks: Ranks) -> None:
         from pyorch._linalg.petsc.matrix import check_options
 
         check_options()
-        if model.adaptation:
-            raise InputError(
-                "mesh.adapt does not yet run on several ranks: start it without mpiexec"
-            )
     if model.solver.engine == "ogs":
         from pyorch._ogs.engine import check_runnable
 

@@ -1,5 +1,6 @@
 """Small cases that break, one for each part of the solver that has to agree across ranks."""
 
+import adaptive_samples
 import numpy as np
 from site_samples import CLAMPED, ROCK, graded, line_crack, mirrored, ring, sheet
 from strength_samples import column
@@ -122,6 +123,23 @@ def quenched_core(count=3):
             {"on": "right", "temperature": -30},
         ],
         "loading": {"steps": [{"duration": 0.5 * count, "count": count}]},
+    }
+
+
+def adaptive_plate(count=3):
+    steps = [0.004, 0.007, 0.016][:count]
+    return adaptive_samples.plate(length=2.5, steps=steps)
+
+
+def adaptive_roller():
+    """Its nodes must stay stuck to the roller while they move from rank to rank."""
+    case = adaptive_samples.plate(length=2, steps=[0.02, 0.045])
+    roller = {"centre": [37, 90], "radius": 50}
+    return case | {
+        "mesh": adaptive_samples.coarse_box([80, 40], [6, 3]),
+        "material": CONCRETE | {"Gc": 1e3},
+        "boundary": {"on": "bottom", "ux": 0, "uy": 0},
+        "contact": {"on": "top", "cylinder": roller, "uy": {"load": -1}, "rough": True},
     }
 
 

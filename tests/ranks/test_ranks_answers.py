@@ -26,6 +26,7 @@ ALIKE = {
     "slip": (samples.bedded_column(), 3),
     "beams": (samples.falling_beams(), 4),
     "borehole": (samples.borehole(), 3),
+    "roller": (samples.adaptive_roller(), 2),
 }
 # These choose their own steps, which the last digits may move.
 CHOSEN = {
@@ -39,6 +40,7 @@ RESUMED = {
     "contact": (lambda n: samples.pressed_block((0.01, 0.02, 0.03)[:n]), 0, 3, 2),
     "fluid": (lambda n: samples.injection((0.001, 0.002, 0.003)[:n]), 2, 4, 0),
     "heat": (samples.quenched_core, 2, 3, 0),
+    "adaptive": (samples.adaptive_plate, 2, 0, 3),
 }
 REFUSED = {
     "mistake": (samples.plate(material={"E": -1}), InputError, "material"),
@@ -79,6 +81,10 @@ def pair(world, no_picture):
     def both(name, own=None):
         assert not any(map(any, errors[own or name])), errors[own or name]
         options = {"resume": True, "overrides": {} if name in CHOSEN else EXACT}
+        if name == "adaptive" and not (folder / f"{name}-alone").exists():
+            # Its first meshes depend on how far the path goes, so it too must stop on the way.
+            for count in (1, 2):
+                pyorch.run(samples.adaptive_plate(count), folder / f"{name}-alone", **options)
         alone = pyorch.run(cases[name], folder / f"{name}-alone", **options)
         return pyorch.open_results(folder / (own or name)), alone
 

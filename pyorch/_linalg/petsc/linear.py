@@ -75,13 +75,13 @@ class PetscSolver:
         first = ranks.norm(weights * force)
         if first <= tolerance:
             return np.zeros_like(force)
-        decades = max(float(np.log10(first / tolerance)), 1)
         with explained():
             self._matrix.assemble(matrix)
             typical = ranks.largest(matrix[self._graph.diagonal].mean(axis=0)) / size
             self._matrix.whole.zeroRowsColumns(self._fixed, typical)
             self._force.array[:] = ranks.owned(force)
             goal = _Goal(ranks, ranks.owned(weights), self._residual, tolerance, first)
+            decades = max(goal.digits, 1)
             if self._extra_work <= self._renewal:
                 expected = self._per_decade * decades
                 met = self._iterate(goal, False, int(2 * expected) + self._renewal)
@@ -128,6 +128,7 @@ class _Goal:
     ) -> None:
         self._ranks, self._weights, self._residual = ranks, weights, residual
         self._tolerance, self._first, self._ratio = tolerance, first, 1.0
+        self.digits = float(np.log10(first / tolerance))
 
     def __call__(self, ksp: Any, iteration: int, plain: float, most: float) -> Any:
         if not np.isfinite(plain):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from pyorch._arrays import Floats, Indices, Mask
+from pyorch._arrays import Floats, Mask
 from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone
 from pyorch._mesh.refinement import OVERSIZE
@@ -28,34 +28,35 @@ class CrackFront:
         assert model.adaptation is not None
         self._problem, self._wanted, mesh = problem, model.adaptation, model.mesh
         self._points, cells = mesh.points, mesh.blocks[0].nodes
+        ranks = self._ranks = mesh.ranks
         self._least = max(_FIRST_DAMAGE, _SOFTENING * model.crack.softens_from)
         spacing = np.zeros(mesh.node_count)
         np.maximum.at(spacing, cells, sizes[:, None])
-        self._rise = _CREST * np.minimum(spacing / model.length, 1) ** 2
+        self._rise = _CREST * np.minimum(ranks.max_shared(spacing) / model.length, 1) ** 2
         coarse = cells[sizes > 1.001 * OVERSIZE * self._wanted.size]
         reach = _MARGIN * self._wanted.band
-        tree = KDTree(mesh.points[coarse].mean(axis=1))
+        tree = KDTree(ranks.nearby(mesh.points, reach, mesh.points[coarse].mean(axis=1))[0])
         self._exposed = tree.query(mesh.points, distance_upper_bound=reach)[0] < reach
         self._exposed[coarse] = True
 
     def is_exposed(self, damage: Floats) -> bool:
         """Whether a crack has come close to coarse cells."""
-        return bool((self._middle(damage) & self._exposed).any())
+        return self._ranks.any((self._middle(damage) & self._exposed).any())
 
     def zone(self, damage: Floats, gain: Floats) -> Zone:
         """`gain` (nodes,) is the latest change of the damage, which shows where cracks grow."""
-        middle = np.flatnonzero(self._middle(damage))
-        points = [self._points[middle], *self._ahead(middle, damage, gain)]
-        return Zone(np.concatenate(points), self._wanted.size, self._wanted.band)
+        middle = np.flatnonzero(self._ranks.owned(self._middle(damage)))
+        points, own, gain = (self._ranks.joined(x[middle]) for x in (self._points, damage, gain))
+        ahead = self._ahead(points, own, gain)
+        return Zone(np.concatenate([points, *ahead]), self._wanted.size, self._wanted.band)
 
     def _middle(self, damage: Floats) -> Mask:
         crest = self._problem.excess(damage) > self._rise * damage
         return np.asarray((crest & (damage > self._least)) | (damage > _BROKEN))
 
-    def _ahead(self, middle: Indices, damage: Floats, gain: Floats) -> list[Floats]:
+    def _ahead(self, points: Floats, own: Floats, gain: Floats) -> list[Floats]:
         """Points on the way that the fronts would take, if they went straight on."""
-        band, points, own = self._wanted.band, self._points[middle], damage[middle]
-        newness = gain[middle] / own
+        band, newness = self._wanted.band, gain / own
         if newness.max(initial=0) <= 0:
             return []
         places = np.column_stack([points, own])

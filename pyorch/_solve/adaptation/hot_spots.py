@@ -28,6 +28,7 @@ class HotSpots:
         assert model.adaptation is not None
         self._model, self._sizes, self._volumes = model, sizes, volumes
         self._finest, self._corners = model.adaptation.size, model.mesh.blocks[0].nodes.T.copy()
+        self._ranks = model.mesh.ranks
         self._around = self._to_nodes(volumes)
         self._coarse = sizes > 1.001 * OVERSIZE * self._finest
         intact = model.fixed_damage_nodes[model.fixed_damage == 0]
@@ -42,18 +43,17 @@ class HotSpots:
         model, sizes, demand = self._model, self._sizes, self._breakable * demand
         means = self._to_nodes(self._volumes * demand) / self._around
         uneven = np.abs(means[self._corners] - demand).max(axis=0)
-        hidden = float((demand + uneven * sizes / self._finest).max()) / _AT_A_TIP
+        hidden = self._ranks.max((demand + uneven * sizes / self._finest).max()) / _AT_A_TIP
         reached = (load / np.abs(model.loads).max()) ** 2 if model.control == "load" and load else 0
         level = min(max(level, hidden, reached, _LEAST_LEVEL), 1)
         excess = (self._coarse & self._breakable) * uneven * sizes / (level * model.length)
         excess /= _ALLOWED[model.mesh.dimension]
         excess[self._spikes(demand, uneven, excess > 1 / _CAUTION)] *= _CAUTION
-        if excess.max() <= _SLACK:
+        if self._ranks.max(excess.max()) <= _SLACK:
             return [], level
         rough = excess > 1
         factors = np.clip(np.sqrt(excess[rough]), np.sqrt(2), _MOST_SHRINKING)
-        centres = model.mesh.points[self._corners[:, rough]].mean(axis=0)
-        return shrinking(centres, sizes[rough], factors, self._finest), level
+        return self._shrunk(rough, self._ranks.joined(factors)), level
 
     def contact_edges(self, term_force: Floats) -> list[Zone]:
         """Where a tool lets go of the surface, which coarse cells would put in the wrong place."""
@@ -62,22 +62,30 @@ class HotSpots:
             touch = np.zeros(mesh.node_count)
             pressed = term_force.reshape(mesh.points.shape)[tool.nodes].any(axis=1)
             touch[tool.nodes] = np.where(pressed, 1, -1)
-            own = touch[self._corners]
+            own = self._ranks.copy_shared(touch)[self._corners]
             edge = self._coarse & (own.max(axis=0) > 0) & (own.min(axis=0) < 0)
-            centres = mesh.points[self._corners[:, edge]].mean(axis=0)
-            zones += shrinking(centres, self._sizes[edge], _MOST_SHRINKING, self._finest)
+            zones += self._shrunk(edge, _MOST_SHRINKING)
         return zones
+
+    def _shrunk(self, cells: Mask, factors: Floats | float) -> list[Zone]:
+        """For these cells of all ranks."""
+        centres, joined = self._model.mesh.points[self._corners[:, cells]], self._ranks.joined
+        return shrinking(
+            joined(centres.mean(axis=0)), joined(self._sizes[cells]), factors, self._finest
+        )
 
     def _spikes(self, demand: Floats, uneven: Floats, suspect: Mask) -> Mask:
         """Those of the `suspect` cells whose demand stands sharply above that of all neighbours."""
         sharp = suspect & (uneven > _SHARP * demand)
-        if not sharp.any():
+        if not self._ranks.any(sharp.any()):
             return sharp
         highest = np.zeros(self._model.mesh.node_count)
         for nodes in self._corners:
             np.maximum.at(highest, nodes, demand)
+        self._ranks.max_shared(highest)
         return np.asarray(sharp & (demand > _LEVEL_WITH * highest[self._corners].max(axis=0)))
 
     def _to_nodes(self, values: Floats) -> Floats:
         count = self._model.mesh.node_count
-        return np.asarray(sum(np.bincount(nodes, values, count) for nodes in self._corners))
+        own = sum(np.bincount(nodes, values, count) for nodes in self._corners)
+        return self._ranks.add_shared(np.asarray(own))

@@ -51,7 +51,7 @@ class MeshWatch:
         zones, level = self._spots.survey(demand, found.load, level)
         if response.term_force is not None:
             zones += self._spots.contact_edges(response.term_force)
-        if self._ranks.any(bool(zones)) or self._front.is_exposed(found.damage):
+        if zones or self._front.is_exposed(found.damage):
             self._refine(
                 found, [*zones, self._front.zone(found.damage, found.damage - start.damage)]
             )
@@ -59,7 +59,6 @@ class MeshWatch:
 
     def _refine(self, iterate: Sample, zones: list[Zone]) -> None:
         mesh, ranks = self._mesh, self._ranks
-        zones = [zone for own in ranks.collect(zones) for zone in own]
         refinement = ranks.on_first(lambda: Refinement(mesh, graded(zones)) if mesh else None)
         if ranks.any(refinement is not None and refinement.has_changed):
             raise TooCoarseError(refinement, iterate)
