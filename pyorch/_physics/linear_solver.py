@@ -15,8 +15,7 @@ from pyorch._linalg.solver import LinearSolver
 from pyorch._mesh.mesh import Mesh
 from pyorch._ranks import Ranks
 
-_MULTIGRID_FROM = 30_000  # 3D unknowns; see docs/performance.md
-_PETSC_MULTIGRID_FROM = 10_000
+_MULTIGRID_FROM = 10_000  # 3D unknowns; see docs/performance.md
 _CRACKED = 0.7  # the damage of a cell that has lost nine tenths of its stiffness
 
 
@@ -37,7 +36,7 @@ def linear_solver(model: Model, graph: NodeGraph, free: Mask, damage: Floats) ->
         from pyorch._linalg.petsc.linear import PetscSolver, can_factorise
 
         unknowns = mesh.ranks.sum(float(mesh.ranks.owned(free).sum()))
-        small = mesh.dimension == 2 or unknowns < _PETSC_MULTIGRID_FROM
+        small = mesh.dimension == 2 or unknowns < _MULTIGRID_FROM
         factor = choice == "cholesky" or (choice == "auto" and small and can_factorise())
         return PetscSolver(mesh.ranks, graph, mesh.points, free, "displacement", factor)
     large = mesh.dimension == 3 and free.sum() >= _MULTIGRID_FROM
