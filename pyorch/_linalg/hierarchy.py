@@ -12,7 +12,8 @@ from pyorch._linalg.blocks import apply, block_diagonal, block_rows, product, vi
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.rigid import rigid_modes
 
-_WEAK = 0.05  # a link between two nodes, as a share of their own stiffness
+_STRONG = 0.3  # a link, as a share of the strongest at either of its nodes
+_WEAKEST = 0.01  # and as a share of their own stiffness
 _COARSEST = 500  # unknowns
 
 
@@ -37,7 +38,7 @@ class Hierarchy:
         while True:
             level = self._levels[-1]
             level.update(stiffness.data)
-            tentative, modes = fit_candidates(_groups(stiffness), modes)
+            tentative, modes = fit_candidates(_groups(stiffness, self._graph.dimension), modes)
             prolongation = _smoothed(tentative, stiffness, block_diagonal(level.inverses()))
             restriction = prolongation.T
             level.connect(view(prolongation), view(restriction))
@@ -62,12 +63,19 @@ class Hierarchy:
         return solution
 
 
-def _groups(matrix: sparse.bsr_array) -> sparse.csr_array:
-    """(nodes, groups): groups of neighbours, which do not reach across an open crack."""
+def _groups(matrix: sparse.bsr_array, dimension: int) -> sparse.csr_array:
+    """(nodes, groups): groups of neighbours that move together.
+
+    A link's strength is how hard it pulls one node after the other. So groups do not reach across
+    an open crack, nor along a cell that is much longer than it is thick.
+    """
     rows, columns = block_rows(matrix), matrix.indices
-    squares = np.einsum("eij,eij->e", matrix.data, matrix.data)
-    own = np.sqrt(squares[rows == columns])
-    strong = squares > _WEAK**2 * own[rows] * own[columns]
+    traces = np.einsum("eii->e", matrix.data[:, :dimension, :dimension])
+    own = traces[rows == columns]
+    scale = np.where(own > 0, own, np.inf) ** -0.5
+    pull = -traces * scale[rows] * scale[columns]
+    least = np.maximum(_STRONG * np.maximum.reduceat(pull, matrix.indptr[:-1]), _WEAKEST)
+    strong = pull > np.minimum(least[rows], least[columns])
     links = sparse.csr_array((strong, columns, matrix.indptr), (len(own), len(own)), copy=True)
     links.eliminate_zeros()
     # Groups that are laid down along a front pack more tightly, which saves a third of the cycles.

@@ -36,12 +36,17 @@ class SingleRows {
     });
   }
 
-  void update(const double* values) {
-    in_parallel(Size(sources_.size()), [&](Range range) {
-      for (Size own = range.begin; own < range.end; ++own)
-        for (int i = 0; i < M; ++i)
-          for (int j = 0; j < N; ++j)
-            values_[(own * N + j) * M + i] = float(values[(Size{sources_[own]} * M + i) * N + j]);
+  void update_row(Size row, const double* values) {
+    for (Size own = starts_[row]; own < starts_[row + 1]; ++own)
+      for (int i = 0; i < M; ++i)
+        for (int j = 0; j < N; ++j)
+          values_[(own * N + j) * M + i] = float(values[(Size{sources_[own]} * M + i) * N + j]);
+  }
+
+  void assign(const Rows& a) {
+    assign(a, [](Size, Size) { return true; });
+    in_parallel(a.count, [&](Range range) {
+      for (Size row = range.begin; row < range.end; ++row) update_row(row, a.values);
     });
   }
 
@@ -112,22 +117,24 @@ class Level {
     inverses.resize(count_ * B * B);
   }
 
+  // A change of stiffness shows on the diagonal, so only the rows where it does are read again.
   void update(const double* values) {
-    earlier_.update(values);
-    later_.update(values);
     in_parallel(count_, [&](Range range) {
-      for (Size row = range.begin; row < range.end; ++row)
-        invert<B>(values + diagonal_[row] * B * B, &free_[row * B], &inverses[row * B * B]);
+      for (Size row = range.begin; row < range.end; ++row) {
+        double inverse[B * B];
+        invert<B>(values + diagonal_[row] * B * B, &free_[row * B], inverse);
+        if (std::equal(inverse, inverse + B * B, &inverses[row * B * B])) continue;
+        std::copy_n(inverse, B * B, &inverses[row * B * B]);
+        earlier_.update_row(row, values);
+        later_.update_row(row, values);
+      }
     });
   }
 
   // `restriction` is the transpose of `prolongation`.
   void connect(const Rows& prolongation, const Rows& restriction) {
-    const auto all = [](Size, Size) { return true; };
-    prolongation_.assign(prolongation, all);
-    prolongation_.update(prolongation.values);
-    restriction_.assign(restriction, all);
-    restriction_.update(restriction.values);
+    prolongation_.assign(prolongation);
+    restriction_.assign(restriction);
   }
 
   // Sweeps forwards from x = 0, and adds the force that is left to the next level's.

@@ -89,7 +89,8 @@ class CrackedBar:
 
 @pytest.mark.parametrize("depth", [0, 0.8])
 @pytest.mark.parametrize(
-    ("cells", "kind"), [([90, 45], "triangle"), ([24, 12, 12], "tetra"), ([20, 9, 9], "hexahedron")]
+    ("cells", "kind"),
+    [([90, 45], "triangle"), ([24, 12, 12], "tetra"), ([12, 6, 40], "hexahedron")],
 )
 def test_multigrid_takes_few_cycles_even_with_a_crack(cells, kind, depth, monkeypatch):
     hierarchy = pytest.importorskip("pyorch._linalg.hierarchy", exc_type=ImportError)
