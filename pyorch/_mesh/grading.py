@@ -9,6 +9,7 @@ from pyorch._arrays import Floats, Mask
 from pyorch._mesh.refinement import OVERSIZE, TooLarge
 
 _GROWTH = {2: 0.35, 3: 0.8}  # of the size with the distance; it costs far more cells in 3D
+_MOST_SHRINKING = 4.0  # at once, since coarse cells show only roughly where the need lies
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,9 @@ def shrinking(centres: Floats, sizes: Floats, factors: Floats | float, least: fl
 
     The new sizes are rounded to powers of √2, so that few zones serve many cells.
     """
-    wanted = np.maximum(np.round(2 * np.log2(sizes / factors / least)), 0)
+    wanted = np.maximum(
+        np.round(2 * np.log2(sizes / np.minimum(factors, _MOST_SHRINKING) / least)), 0
+    )
     return [
         Zone(centres[own], least * 2 ** (level / 2), float(np.median(sizes[own])) / 2)
         for level in np.unique(wanted)

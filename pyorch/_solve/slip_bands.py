@@ -29,9 +29,7 @@ class SlipBands:
             own = region.properties
             if "BeddingCohesion" in own:
                 self._cohesion[region.cells] = own["BeddingCohesion"]
-                given = (own.get(f"BeddingNormal{i + 1}", float(i == 1)) for i in range(3))
-                local = np.stack(np.broadcast_arrays(*given), axis=-1)
-                normals[region.cells] = (region.axes @ local[..., None])[..., 0]
+                normals[region.cells] = region.bedding_normal()
         # A bedding that lies in the plane of a 2D body has no trace in it.
         self._cohesion *= normals[:, :size].any(axis=1)
         self._frames = np.linalg.qr(normals[:, :size, None], mode="complete").Q

@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pyorch._arrays import Floats
 from pyorch._errors import RunError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.refinement import Refinement
@@ -37,8 +36,9 @@ class Stage:
         model = self.model = numbering.model
         graph = NodeGraph(model.mesh)
         self.problem = damage_problem(model, graph)
+        # What coarser cells made of an initial crack must not pass for new damage.
         earlier = state.at("node").get("unloaded_damage") if state else None
-        unloaded = self.problem.unloaded_damage() if earlier is None else self._redo(earlier)
+        unloaded = self.problem.unloaded_damage(earlier)
         if state is None:
             rest = Sample(0.0, 0.0, np.zeros(model.mesh.points.size), unloaded)
             state = State(0, rest, (rest,), {})
@@ -55,16 +55,6 @@ class Stage:
         except BaseException:
             self.engine.close()
             raise
-
-    def _redo(self, unloaded: Floats) -> Floats:
-        """The damage before any load, lest what coarser cells made of it pass for a new crack."""
-        problem, floor = self.problem, self.problem.lower.copy()
-        problem.lower[:] = unloaded.clip(floor, problem.upper)
-        problem.drive(np.zeros_like(problem.volumes))
-        accuracy = self.model.solver.tolerance / 10
-        damage = problem.minimiser(problem.lower, problem.gradient(problem.lower), accuracy)
-        problem.lower[:] = floor
-        return damage
 
 
 class Reached(NamedTuple):

@@ -38,9 +38,27 @@ def test_a_roller_on_four_cells_meets_hertz(rough):
     case["contact"] = {"on": "top", "cylinder": roller, "uy": {"load": -1}, "rough": rough}
     step = solve(case, mesh__adapt={"h": 0.05}).rows[-1]
     width = np.sqrt(4 * step.force * 50 * (1 - 0.45**2) / (np.pi * E))
-    x, y = step.mesh.points.T
-    pressed = (y == 40) & (step.displacement[:, 1] + step.load > (x - 37) ** 2 / 100)
-    assert np.ptp(x[pressed]) / 2 == pytest.approx(width, rel=0.06)
+    x = step.mesh.cell_means(step.mesh.points)[:, 0]
+    cells = step.mesh.blocks[0].nodes
+    under = (step.mesh.points[cells, 1] == 40).any(axis=1) & (np.abs(x - 37) < 0.5 * width)
+    hertz = 2 * step.force / (np.pi * width) * np.sqrt(1 - ((x[under] - 37) / width) ** 2)
+    assert -step.fields().stress[under, 1].mean() == pytest.approx(hertz.mean(), rel=0.03)
+
+
+def test_a_cantilever_of_one_row_of_cells_gets_its_stiffness():
+    case = plate(length=0.2, steps=[0.01]) | {"mesh": coarse_box([100, 10], [10, 1])}
+    case["material"]["nu"] = 0
+    case["boundary"] = [{"on": "left", "ux": 0, "uy": 0}, {"on": "right", "uy": "load"}]
+    compliance = 100**3 / (3 * E * 10**3 / 12) + 1.2 * 100 / (E / 2 * 10)  # Timoshenko's
+    assert solve(case).rows[0].force == pytest.approx(0.01 / compliance, rel=0.02)
+
+
+def test_a_body_that_expands_freely_is_not_refined():
+    case = plate(length=0.1, steps=[50]) | {"mesh": coarse_box([20, 20], [4, 4])}
+    case["material"]["expansion"] = 1e-5
+    case["temperature"] = {"change": "load"}
+    case["boundary"] = [{"on": "left", "ux": 0}, {"on": "bottom", "uy": 0}]
+    assert solve(case).last.mesh.cell_count == 32
 
 
 def test_a_range_that_ends_within_a_cell_gets_its_whole_load():

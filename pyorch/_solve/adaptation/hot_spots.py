@@ -17,7 +17,6 @@ _SLACK = 2.0  # on that, before the mesh is touched
 _AT_A_TIP = 4.0  # the demand in the finest cells at a notch, when it cracks
 _CAUTION = 4.0  # at a spike, which may be the tip of a notch
 _SHARP, _LEVEL_WITH = 0.3, 0.9  # shares of a cell's demand, and of its neighbours'
-_MOST_SHRINKING = 4.0
 _LEAST_LEVEL = 1e-4
 
 
@@ -52,7 +51,7 @@ class HotSpots:
         if self._ranks.max(excess.max()) <= _SLACK:
             return [], level
         rough = excess > 1
-        factors = np.clip(np.sqrt(excess[rough]), np.sqrt(2), _MOST_SHRINKING)
+        factors = np.sqrt(np.maximum(excess[rough], 2))
         return self._shrunk(rough, self._ranks.joined(factors)), level
 
     def contact_edges(self, term_force: Floats) -> list[Zone]:
@@ -64,7 +63,7 @@ class HotSpots:
             touch[tool.nodes] = np.where(pressed, 1, -1)
             own = self._ranks.copy_shared(touch)[self._corners]
             edge = self._coarse & (own.max(axis=0) > 0) & (own.min(axis=0) < 0)
-            zones += self._shrunk(edge, _MOST_SHRINKING)
+            zones += self._shrunk(edge, np.inf)
         return zones
 
     def _shrunk(self, cells: Mask, factors: Floats | float) -> list[Zone]:

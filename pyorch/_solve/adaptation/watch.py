@@ -1,5 +1,7 @@
 """Stopping a time step when its mesh is no longer fine enough."""
 
+from math import floor, log2
+
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, graded
@@ -11,6 +13,7 @@ from pyorch._physics.engine import Engine, Response
 from pyorch._solve.adaptation.crack_front import CrackFront
 from pyorch._solve.adaptation.demand import brittle_demand, strength_demand
 from pyorch._solve.adaptation.hot_spots import HotSpots
+from pyorch._solve.adaptation.stiffness_error import stiff_zones
 from pyorch._solve.prediction import Sample
 
 
@@ -27,7 +30,7 @@ class MeshWatch:
     def __init__(self, model: Model, mesh: Mesh, engine: Engine, problem: DamageProblem) -> None:
         self._model, self._engine, self._problem = model, engine, problem
         self._ranks, self._mesh = mesh.ranks, mesh.whole if isinstance(mesh, Subdomain) else mesh
-        sizes = cell_sizes(model.mesh.points, model.mesh.blocks[0].nodes)
+        sizes = self._sizes = cell_sizes(model.mesh.points, model.mesh.blocks[0].nodes)
         self._front = CrackFront(model, problem, sizes)
         self._spots = HotSpots(model, sizes, problem.volumes)
 
@@ -48,7 +51,12 @@ class MeshWatch:
         else:
             degradation = self._problem.mean_degradation(found.damage)
             demand = brittle_demand(model, degradation, response.driving_energy)
+        before = level
         zones, level = self._spots.survey(demand, found.load, level)
+        # The whole body's error changes slowly, so it is looked at only as the level doubles.
+        if not before or floor(log2(level)) > floor(log2(before)):
+            cells = self._sizes, self._problem.volumes, self._engine.fields()()
+            zones += stiff_zones(model, *cells, response.elastic_energy, level)
         if response.term_force is not None:
             zones += self._spots.contact_edges(response.term_force)
         if zones or self._front.is_exposed(found.damage):
