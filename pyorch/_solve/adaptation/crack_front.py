@@ -11,11 +11,14 @@ from pyorch._physics.damage import DamageProblem
 
 _FIRST_DAMAGE, _BROKEN = 0.01, 0.9
 _SOFTENING = 0.8  # of the damage at which the law starts to soften
+_FAINT = 0.1  # of the largest damage: in a burst, crests below this come and go
 _CREST = 0.02  # how far a node stands above its neighbours, where they are ℓ away
 _MARGIN = 0.5  # of the band: coarse cells may come this close to a crack
+_FORMED = 0.15  # a fainter crest may be diffuse yielding, which leads nowhere
 _MOVING = 0.3  # of the largest gain, as a share of the damage
 _BEHIND = 4.0  # in bands: the stretch of a crack that gives its direction
 _AHEAD = {2: 6, 3: 5}  # likewise: how far a front may run until the next refinement
+_FURTHEST = 0.12  # of the body's size
 
 
 class CrackFront:
@@ -29,6 +32,7 @@ class CrackFront:
         self._problem, self._wanted, mesh = problem, model.adaptation, model.mesh
         self._points, cells = mesh.points, mesh.blocks[0].nodes
         ranks = self._ranks = mesh.ranks
+        self._furthest = _FURTHEST * ranks.extent(mesh.points).max()
         self._least = max(_FIRST_DAMAGE, _SOFTENING * model.crack.softens_from)
         spacing = np.zeros(mesh.node_count)
         np.maximum.at(spacing, cells, sizes[:, None])
@@ -52,11 +56,12 @@ class CrackFront:
 
     def _middle(self, damage: Floats) -> Mask:
         crest = self._problem.excess(damage) > self._rise * damage
-        return np.asarray((crest & (damage > self._least)) | (damage > _BROKEN))
+        least = max(self._least, _FAINT * self._ranks.max(damage.max()))
+        return np.asarray((crest & (damage > least)) | (damage > _BROKEN))
 
     def _ahead(self, points: Floats, own: Floats, gain: Floats) -> list[Floats]:
         """Points on the way that the fronts would take, if they went straight on."""
-        band, newness = self._wanted.band, gain / own
+        band, newness = self._wanted.band, gain / own * (own > _FORMED)
         if newness.max(initial=0) <= 0:
             return []
         places = np.column_stack([points, own])
@@ -68,7 +73,7 @@ class CrackFront:
         lengths = np.linalg.norm(offsets, axis=1)
         clear = lengths > band / 2
         strides = band * offsets[clear] / lengths[clear, None]
-        count = 2 * _AHEAD[points.shape[1]]
+        count = round(2 * min(_AHEAD[points.shape[1]], self._furthest / band))
         return [tips[clear] + (1 + step) / 2 * strides for step in range(count)]
 
 
