@@ -1,14 +1,17 @@
 """A folder of an adaptive run holds the mesh of each saved step, and resumes on it."""
 
 import shutil
+import signal
+import subprocess
+import sys
 
 import pytest
+import tomli_w
 from adaptive_samples import plate
 
 import pyorch
 from pyorch import InputError, open_results, run
 from pyorch._mesh import read_raw
-from pyorch._solve import stages
 
 pytestmark = pytest.mark.usefixtures("no_picture")
 
@@ -47,24 +50,37 @@ def test_the_stored_case_is_the_coarse_one(whole):
     assert pyorch.read_mesh(whole.directory / "mesh.vtu").cell_count == 128
 
 
-@pytest.mark.parametrize("back", [1, 2])
-def test_a_run_that_dies_within_a_refinement_resumes(whole, tmp_path, monkeypatch, back):
-    calls, fatal, refine = [], [0], stages.Stages._refine
+KILLED = """
+import os, signal, sys
+import pyorch
+from pyorch._results import recorder
+from pyorch._solve import stages
+from pyorch._tasks import run
 
-    def counted(self, error):
-        calls.append(1)
-        iterate = refine(self, error)
-        if len(calls) == fatal[0]:
-            raise KeyboardInterrupt
-        return iterate
+owner = {"_open": stages.Stages, "_write_snapshot": recorder.FolderRecorder}[sys.argv[1]]
+whole = getattr(owner, sys.argv[1])
 
-    monkeypatch.setattr(stages.Stages, "_refine", counted)
-    list(pyorch.Simulation(CASE).steps())
-    fatal[0], calls[:] = len(calls) + 1 - back, []
-    with pytest.raises(KeyboardInterrupt):
-        run(CASE, tmp_path)
-    assert 0 < open_results(tmp_path).summary["steps"] < 16
-    assert_same_answer(run(tmp_path, resume=True), whole)
+def killed(self, *arguments):
+    if arguments[-1].step >= 6 and os.path.exists("run/checkpoint.npz"):
+        os.kill(os.getpid(), signal.SIGKILL)
+    return whole(self, *arguments)
+
+setattr(owner, sys.argv[1], killed)
+run._CHECKPOINT_SECONDS = 0
+pyorch.run("plate.toml", "run")
+"""
+
+
+@pytest.mark.parametrize("within", ["_open", "_write_snapshot"])
+def test_a_run_that_is_killed_within_a_refinement_resumes(whole, tmp_path, within):
+    """It dies as the solver moves to a finer mesh, or between that mesh's file and its fields."""
+    (tmp_path / "plate.toml").write_text(tomli_w.dumps(CASE))
+    done = subprocess.run([sys.executable, "-c", KILLED, within], cwd=tmp_path, check=False)
+    assert done.returncode == -signal.SIGKILL
+    stopped = open_results(tmp_path / "run")
+    assert 0 < stopped.summary["steps"] < 16
+    assert stopped.fields().mesh.cell_count < whole.summary["cells"]
+    assert_same_answer(run(tmp_path / "run", resume=True), whole)
 
 
 @pytest.mark.parametrize("adapt", [False, {"h": 0.3}])
