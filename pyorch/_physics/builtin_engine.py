@@ -22,6 +22,7 @@ _MAX_NEWTON_STEPS = 200
 _MAX_PRESSURES = 60
 _IDLE = 1e-7  # of the forces that the displacement would make in single cells
 _MAX_SEARCHES = 20
+_ENERGY_ROUNDING = 1e-12
 
 
 def check_runnable(model: Model, ranks: Ranks) -> None:
@@ -245,7 +246,8 @@ class BuiltinEngine:
             change = self._stored + self._term_energy - stored - length * work
             fallen = change <= 0.1 * length * slope
             # Close to balance the energy's fall is lost in rounding, but its slope is not.
-            if abs(slope_here) <= -slope / 4 or (fallen and slope_here > 0):
+            risen = slope_here > 0 and change > _ENERGY_ROUNDING * abs(stored)
+            if (abs(slope_here) <= -slope / 4 and not risen) or (fallen and slope_here > 0):
                 break
             if search == 0 and slope_here < 0:
                 break

@@ -1,5 +1,7 @@
 """Every law, load and control on a mesh that adapts, against closed forms."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from adaptive_samples import GC, E, broken, coarse_box, half_injection, peak, plate
@@ -8,6 +10,8 @@ from scipy.special import erfc
 from site_samples import PLANE_MODULUS, ROCK, injection_pressure, line_crack
 from solver_support import solve
 from strength_samples import band_angle, column, jaeger
+
+import pyorch
 
 
 def test_a_crack_in_two_dozen_cells_opens_as_sneddon_says():
@@ -154,3 +158,14 @@ def test_a_penny_grows_at_sacks_stress():
     below, above = solve(case).rows
     assert broken(below)[:, 0].max() < 2.2
     assert broken(above)[:, 0].max() == 8
+
+
+@pytest.mark.slow
+def test_a_drying_slab_cracks_at_even_distances_with_no_step_cut():
+    """Nodes that only broken cells hold can send Newton's method round in a circle."""
+    overrides = {"mesh.adapt": True, "mesh.box.cells": [20, 7], "solver.max_cuts": 0}
+    case = Path(__file__).parents[2] / "examples/drying.toml"
+    x = np.sort(broken(next(pyorch.Simulation(case, overrides=overrides).steps()))[:, 0])
+    gaps = np.diff(x)[np.diff(x) > 0.6]
+    assert len(gaps) >= 6
+    assert gaps.max() < 3 * gaps.min()
