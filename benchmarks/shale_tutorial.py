@@ -18,12 +18,13 @@ TRUTH = {
     "material.bedding.tensile_strength": 4,
     "material.bedding.Gc": 0.015,
 }
+FINER = {"mesh.h": 0.7, "mesh.adapt": False}
 ONE_THREAD = {"solver.threads": 1}
 
 
 def curves(folder):
     for angle in (0, 90, 45):
-        settings = TRUTH | ONE_THREAD | {"mesh.h": 0.7, "material.angle": angle}
+        settings = TRUTH | ONE_THREAD | FINER | {"material.angle": angle}
         results = pyorch.run(folder / "half-disc.toml", folder / str(angle), overrides=settings)
         opening, force = (np.append(0, results.history[key]) for key in ("gauge_cmod", "force"))
         print(f"At {angle} degrees, KIc = {results.summary['specimen']['KIc']:.2f}")
