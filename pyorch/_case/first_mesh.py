@@ -20,7 +20,7 @@ _BROKEN = 0.9
 
 
 def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
-    """`mesh` is of simplices. Later refinement then moves no crack, layer, support or tool."""
+    """`mesh` is of simplices. Later refinement then moves no crack, layer, support, tool or gauge."""
     while True:
         lookup, cells = MeshLookup(mesh), mesh.blocks[0].nodes
         sizes, broken = cell_sizes(mesh.points, cells), initial_damage(case, lookup) > _BROKEN
@@ -29,10 +29,17 @@ def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
         zones = shrinking(mesh.cell_means(mesh.points)[rough], sizes[rough], 2, adaptation.size)
         # Only now are the broken nodes close to the crack.
         zones = zones or [Zone(mesh.points[broken], adaptation.size, adaptation.band)]
+        zones.append(Zone(_gauge_points(case, mesh.dimension), adaptation.size, adaptation.size))
         refinement = Refinement(mesh, graded(zones))
         if not refinement.has_changed:
             return mesh
         mesh = refinement.mesh
+
+
+def _gauge_points(case: Case, dimension: int) -> Floats:
+    """One with the wrong number of coordinates is refused later."""
+    points = [point for gauge in case.gauge for point in gauge.between or [gauge.at or []]]
+    return np.array([point for point in points if len(point) == dimension]).reshape(-1, dimension)
 
 
 def _cut_by_lines(case: Case, lookup: MeshLookup) -> Iterator[Mask]:

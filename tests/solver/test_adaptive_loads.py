@@ -57,6 +57,14 @@ def test_a_cantilever_of_one_row_of_cells_gets_its_stiffness():
     assert solve(case).rows[0].force == pytest.approx(0.01 / compliance, rel=0.02)
 
 
+def test_a_gauge_beside_the_body_is_refused_before_the_first_step():
+    """Coarse cells would let it pass, and finer ones would not."""
+    case = plate(length=0.1, h=5) | {"gauge": {"name": "top", "at": [0, 10.1], "quantity": "uy"}}
+    pyorch.Simulation(case, overrides={"mesh.adapt": False})
+    with pytest.raises(pyorch.InputError, match="outside the body"):
+        pyorch.Simulation(case)
+
+
 def test_a_body_that_expands_freely_is_not_refined():
     case = plate(length=0.1, steps=[50]) | {"mesh": coarse_box([20, 20], [4, 4])}
     case["material"]["expansion"] = 1e-5
