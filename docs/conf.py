@@ -18,8 +18,8 @@ NAVIGATION = {
     "Start here": "install gallery tutorial shale-tutorial examples scripts glossary",
     "How to": """choosing adaptive-meshes strength
         cohesive directional-toughness laboratory underground fitting
-        point-tests sweeps analysis opengeosys phase-field-projects /ogs_projects/README mfront
-        troubleshooting""",
+        point-tests sweeps parallel analysis opengeosys phase-field-projects /ogs_projects/README
+        mfront troubleshooting""",
     "Reference": "commands python-api case-file meshes results behaviours",
     "Background": "theory solver validation paper performance bibliography",
     "The project": "/CHANGELOG architecture /CONTRIBUTING",

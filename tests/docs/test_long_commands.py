@@ -68,6 +68,7 @@ def test_something_runs_each_command(page, tmp_path, monkeypatch):
 
     for line in commands(page, "console"):
         words = [word for word in line if not re.match(r"[A-Z_]+=", word)]
+        words = words[3:] if words[:2] == ["mpiexec", "-n"] else words
         text = " ".join(words)
         if words[0] == "pyorch":
             check_pyorch(words)
