@@ -35,9 +35,9 @@ def linear_solver(model: Model, graph: NodeGraph, free: Mask, damage: Floats) ->
     if mesh.ranks.distributed:
         from pyorch._linalg.petsc.linear import PetscSolver, can_factorise
 
-        unknowns = mesh.ranks.sum(float(mesh.ranks.owned(free).sum()))
-        small = mesh.dimension == 2 or unknowns < _MULTIGRID_FROM
-        factor = choice == "cholesky" or (choice == "auto" and small and can_factorise())
+        factor = choice == "cholesky" or (
+            choice == "auto" and mesh.dimension == 2 and can_factorise()
+        )
         return PetscSolver(mesh.ranks, graph, mesh.points, free, "displacement", factor)
     large = mesh.dimension == 3 and free.sum() >= _MULTIGRID_FROM
     if choice == "multigrid" or (choice == "auto" and large and find_spec("pyamg")):

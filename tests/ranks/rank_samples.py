@@ -1,11 +1,14 @@
 """Small cases that break, one for each part of the solver that has to agree across ranks."""
 
+from dataclasses import replace
+
 import adaptive_samples
 import numpy as np
 from site_samples import CLAMPED, ROCK, graded, line_crack, mirrored, ring, sheet
 from strength_samples import column
 
 import pyorch
+from pyorch._mesh import save_mesh
 from pyorch._mesh.structured import box
 
 CONCRETE = {"E": 20e3, "nu": 0.2, "Gc": 0.1}
@@ -126,6 +129,21 @@ def quenched_core(count=3):
     }
 
 
+def heated_by_series(folder):
+    other = sheet(np.linspace(-1, 5, 4), np.linspace(-1, 5, 6), "triangle")
+    for time in (0, 2):
+        values = 290 - time * other.points[:, 0] ** 2
+        save_mesh(replace(other, point_data={"temperature": values}), folder / f"heat-{time}.vtu")
+    entries = "".join(f'<DataSet timestep="{time}" file="heat-{time}.vtu"/>' for time in (0, 2))
+    (folder / "heat.pvd").write_text(f"<VTKFile><Collection>{entries}</Collection></VTKFile>")
+    case = quenched_core(2)
+    return case | {
+        "material": ROCK | {"expansion": 1e-5},
+        "boundary": case["boundary"][:2],
+        "temperature": {"series": str(folder / "heat.pvd")},
+    }
+
+
 def adaptive_plate(count=3):
     steps = [0.004, 0.007, 0.016][:count]
     return adaptive_samples.plate(length=2.5, steps=steps)
@@ -143,12 +161,20 @@ def adaptive_roller():
     }
 
 
+def _mixed_square():
+    """Of quadrilaterals and triangles, so that each material is two parts of the solid."""
+    square = box([1, 1], [8, 8], "quad")
+    quads = square.blocks[0].nodes
+    cells = {"quad": quads[::2], "triangle": quads[1::2, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)}
+    return pyorch.Mesh.from_arrays(square.points, cells, node_groups=square.node_groups)
+
+
 def viscous_plate(laws, count=4, law="Maxwell"):
     """Only one corner has the user's law, so some ranks lack its memory."""
     own = {"behaviour": law, "E": 1000, "nu": 0, "Gc": 0.5, "properties": {"Parameter": 30}}
     materials = [{"behaviour": "Largest"}, {"on": {"x": [0.75, 1], "y": [0.75, 1]}}]
     return {
-        "mesh": {"box": {"size": [1, 1], "cells": [8, 8]}},
+        "mesh": _mixed_square(),
         "material": [own | each for each in materials],
         "model": {"length": 0.3, "library": str(laws)},
         "boundary": [{"on": "bottom", "ux": 0, "uy": 0}, {"on": "top", "ux": 0, "uy": "load"}],

@@ -1,5 +1,6 @@
 """What each rank of `run_jobs` does. Jobs with other names run side by side where they fit."""
 
+import errno
 import pickle
 import time
 from pathlib import Path
@@ -9,6 +10,8 @@ from petsc4py import PETSc  # noqa: F401  (it starts on all ranks, before they p
 
 import pyorch
 import pyorch._report
+from pyorch._results import rank_recorder
+from pyorch._results.fields import write_field_piece
 
 
 def rounds(chains, size):
@@ -31,7 +34,14 @@ def attempt(job, comm):
     return None
 
 
+def write_unless_full(directory, snapshot):
+    if directory.name == "full-disk" and snapshot.step > 1 and snapshot.mesh.ranks.rank == 1:
+        raise OSError(errno.ENOSPC, "No space left on device")
+    write_field_piece(directory, snapshot)
+
+
 def main(world):
+    rank_recorder.write_field_piece = write_unless_full
     pyorch._report.draw_overview = lambda results, path: path.touch()
     chains = pickle.loads(Path("jobs.pickle").read_bytes())
     errors = {name: [] for name in chains}

@@ -12,15 +12,16 @@ from pyorch import InputError, RunError
 
 TOLERANCE = 1e-5
 EXACT = {"solver.tolerance": TOLERANCE}
-MULTIGRID = {"solver": {"linear": "multigrid"}}
+OTHERWISE = {"linear": "multigrid", "method": "plain"}
 LINE = [{"to": 0.02, "count": 5}]
 
 # Each has the numbers of ranks that solve it.
 ALIKE = {
     "plate": (samples.plate(), 1, 2, 3, 4),
-    "block": (samples.plate(layers=2) | MULTIGRID, 1, 2, 3, 4),
+    "block": (samples.plate(layers=2), 1, 2, 3, 4),
     "at2": (samples.plate(model={"length": 0.8, "irreversibility": "history"}), 2),
     "cohesive": (samples.bar("cohesive", steps=LINE), 2),
+    "plain": (samples.quenched_core(1) | {"solver": OTHERWISE}, 2),
     "gauge": (samples.bar("strength", steps=LINE, control="clip"), 2),
     "uniform": (samples.uniform_bar(), 3),
     "slip": (samples.bedded_column(), 3),
@@ -58,7 +59,8 @@ def world(tmp_path_factory, laws):
     """The folder of all runs, the cases by name, and the errors that the ranks met."""
     require_mpi()
     folder, chains, cases = tmp_path_factory.mktemp("ranks"), {}, dict(CHOSEN)
-    for name, (case, *counts) in ALIKE.items():
+    series = {"series": (samples.heated_by_series(folder), 2)}
+    for name, (case, *counts) in (ALIKE | series).items():
         cases[name] = case
         for count in counts:
             own = f"{name}-{count}"
@@ -70,6 +72,7 @@ def world(tmp_path_factory, laws):
         chains[name] = [Job(n, case(i + 1), folder / name, options) for i, n in enumerate(counts)]
     chains |= {name: [Job(2, case, folder / name)] for name, (case, *_) in REFUSED.items()}
     chains["corner"] = [Job(4, samples.viscous_plate(laws, law="Insatiable"), folder / "corner")]
+    chains["full-disk"] = [Job(2, samples.quenched_core(), folder / "full-disk")]
     return folder, cases, run_jobs(chains, folder)
 
 
@@ -117,7 +120,8 @@ def assert_alike(found, expected, anywhere=False):
 
 
 @pytest.mark.parametrize(
-    ("name", "count"), [(name, count) for name, (_, *counts) in ALIKE.items() for count in counts]
+    ("name", "count"),
+    [("series", 2), *((name, count) for name, (_, *counts) in ALIKE.items() for count in counts)],
 )
 def test_ranks_give_the_answer_of_one_process(pair, name, count):
     found, expected = pair(name, f"{name}-{count}")
@@ -157,6 +161,14 @@ def test_a_law_that_fails_in_one_corner_ends_all_ranks(world):
     assert [type(each) for each in errors["corner"][0]] == [RunError] * 4
     summary = pyorch.open_results(folder / "corner").summary
     assert (summary["status"], summary["error"]) == ("failed", str(errors["corner"][0][3]))
+
+
+def test_a_disk_that_fills_on_one_rank_ends_all_and_lists_no_half_step(world):
+    folder, _, errors = world
+    assert [type(each) for each in errors["full-disk"][0]] == [RunError] * 2
+    assert all("No space left" in str(each) for each in errors["full-disk"][0])
+    results = pyorch.open_results(folder / "full-disk")
+    assert (results.summary["status"], results.saved_steps) == ("failed", [1])
 
 
 def test_each_rank_writes_a_piece_and_the_pieces_make_the_mesh(pair):
