@@ -20,7 +20,7 @@ _BROKEN = 0.9
 
 
 def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
-    """`mesh` is of simplices. Later refinement then moves no crack, layer, support, tool or gauge."""
+    """`mesh` is of simplices. No later cut moves a crack, layer, support, tool or gauge."""
     while True:
         lookup, cells = MeshLookup(mesh), mesh.blocks[0].nodes
         sizes, broken = cell_sizes(mesh.points, cells), initial_damage(case, lookup) > _BROKEN
