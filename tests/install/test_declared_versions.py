@@ -29,7 +29,7 @@ def test_a_requirement_is_pinned_to_its_lower_bound():
 
 def test_every_import_is_declared():
     extras = PROJECT["optional-dependencies"]
-    declared = PROJECT["dependencies"] + extras["cluster"] + extras["ogs"]
+    declared = PROJECT["dependencies"] + extras["cluster"] + extras["ogs"] + extras["mpi"]
     known = {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in declared}
     known |= {"pyorch", "mgis", "pydantic_core"}  # pip has no MGIS, and pydantic pins its core
     imported = set()
