@@ -2,6 +2,7 @@
 
 import copy
 import time
+from contextlib import suppress
 
 import numpy as np
 
@@ -39,6 +40,18 @@ def peak_stress(toughness):
 
 def peak_force(toughness):
     return peak_stress(toughness) * LENGTH / 2
+
+
+def case_processes(parent):
+    """Of a psutil process's children, those that solve a case. Any child may end meanwhile."""
+    import psutil
+
+    found = []
+    for child in parent.children():
+        with suppress(psutil.NoSuchProcess):
+            if "pyorch._tasks.sweep.child" in child.cmdline():
+                found.append(child)
+    return found
 
 
 def wait_for(condition):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import tomli_w
 from numpy.testing import assert_allclose
-from sweep_samples import bar, peak_force, peak_stress, point, wait_for
+from sweep_samples import bar, case_processes, peak_force, peak_stress, point, wait_for
 
 import pyorch
 from pyorch._results.files import is_locked
@@ -97,8 +97,7 @@ def test_a_crash_fails_one_case_and_an_interrupt_stops_the_rest(tmp_path):
 
         def cases():
             assert sweep.poll() is None, sweep.stderr.read()
-            children = psutil.Process(sweep.pid).children()
-            return [child for child in children if "pyorch._tasks.sweep.child" in child.cmdline()]
+            return case_processes(psutil.Process(sweep.pid))
 
         try:
             wait_for(cases)[0].kill()

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 import pytest
 from numpy.testing import assert_allclose
-from sweep_samples import bar, peak_force, point, wait_for
+from sweep_samples import bar, case_processes, peak_force, point, wait_for
 
 import pyorch
 
@@ -51,7 +51,7 @@ class Cluster:
 
         def cases():
             assert not self.sweep.done(), self.sweep.result()
-            return [c for c in worker.children() if "pyorch._tasks.sweep.child" in c.cmdline()]
+            return case_processes(worker)
 
         return worker, wait_for(cases)[0]
 
