@@ -1,6 +1,8 @@
 """Starting MPI and PETSc, or saying why they cannot be started."""
 
+import ctypes
 import os
+import platform
 import sys
 import time
 from collections.abc import Iterator
@@ -12,6 +14,8 @@ from pyorch._launch import APART, INSTALL, launch
 from pyorch._ranks.ranks import ALONE, Ranks
 
 _GRACE = 10.0  # seconds
+# M_MMAP_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD, as glibc has them after large arrays.
+_USUAL_MALLOC = {-4: 65536, -3: 32 << 20, -1: 64 << 20}
 
 
 def world() -> Any:
@@ -67,4 +71,14 @@ def _start(comm: Any = None) -> Any:
         raise InputError(
             f"a run on several ranks needs mpi4py and petsc4py ({reason}). {INSTALL}. {APART}"
         ) from error
+    _give_back_freed_memory()
     return comm
+
+
+def _give_back_freed_memory() -> None:
+    """Merely to load SuperLU_DIST, which PETSc may link, tells malloc to keep all that is freed."""
+    from petsc4py import PETSc
+
+    if platform.libc_ver()[0] == "glibc" and PETSc.Sys.hasExternalPackage("superlu_dist"):
+        for setting in _USUAL_MALLOC.items():
+            ctypes.CDLL(None).mallopt(*setting)

@@ -31,6 +31,21 @@ if pyorch._launch.launch().rank == 1:
 pyorch._ranks.mpi._PATIENCE = 0.2
 pyorch._cli.main()
 """
+# A script that has other uses for PETSc and for memory, after its runs.
+AFTERWARDS = """
+import numpy, psutil, pyorch
+from mpi4py import MPI
+from petsc4py import PETSc
+options = PETSc.Options()
+fine = {"mesh.box.cells": [40, 20], "solver.linear": "multigrid"}
+for reuse in ("false", "true"):
+    options["displacement_pc_gamg_reuse_interpolation"] = reuse
+    pyorch.run("bar.toml", reuse, overrides=fine, comm=MPI.COMM_WORLD)
+    assert not options.hasName("mat_product_clear")
+before = psutil.Process().memory_info().rss
+numpy.ones(25_000_000)
+assert psutil.Process().memory_info().rss - before < 50e6
+"""
 
 
 @pytest.fixture
@@ -99,6 +114,11 @@ def test_the_users_options_reach_petsc(bar, tmp_path):
     done = finish(start(2, "-m", "pyorch", *bar, cwd=tmp_path, PETSC_OPTIONS=options))
     assert (done.returncode, done.stderr.count("Error: ")) == (2, 1)
     assert "PETSC_OPTIONS" in done.stderr and "nonsense" in done.stderr
+
+
+def test_a_run_leaves_petsc_and_malloc_fit_for_other_work(bar, tmp_path):
+    done = finish(start(2, "-c", AFTERWARDS, cwd=tmp_path))
+    assert done.returncode == 0, done.stderr
 
 
 def test_doctor_solves_on_two_ranks(cli):

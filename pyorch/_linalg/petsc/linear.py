@@ -1,5 +1,7 @@
 """Conjugate gradients by PETSc, preconditioned by algebraic multigrid or by MUMPS's factor."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,9 @@ from pyorch._linalg.petsc.matrix import SharedMatrix, explained, set_defaults
 from pyorch._linalg.rigid import orthonormal, rigid_modes
 from pyorch._ranks import Ranks
 
+_REUSE, _CLEAR = "pc_gamg_reuse_interpolation", "mat_product_clear"
 _MULTIGRID = {
-    "pc_gamg_reuse_interpolation": "false",  # a crack changes which nodes move together
+    _REUSE: "false",  # a crack changes which nodes move together
     "pc_gamg_threshold": 0.01,  # and cells that are broken join none
     "pc_gamg_coarse_eq_limit": 500,
     "mg_levels_pc_type": "jacobi",
@@ -102,8 +105,26 @@ class PetscSolver:
     def _iterate(self, goal: "_Goal", renew: bool, most: float) -> bool:
         self._ksp.getPC().setReusePreconditioner(not renew)
         self._ksp.setConvergenceTest(goal, (most,))
-        self._ksp.solve(self._force, self._solution)
+        with self._without_scratch():
+            self._ksp.solve(self._force, self._solution)
         return bool(self._ksp.getConvergedReason() > 0)
+
+    @contextmanager
+    def _without_scratch(self) -> Iterator[None]:
+        """Have GAMG free the workspace of its products, unless it is to repeat them.
+
+        On several ranks that is a sixth of the memory. The option has no prefix, and would break
+        any other solver in this process that repeats a product.
+        """
+        options, own = PETSc.Options(), PETSc.Options(self._ksp.getOptionsPrefix())
+        anew = self._ksp.getPC().getType() == PETSc.PC.Type.GAMG and not own.getBool(_REUSE, True)
+        if ours := anew and not options.hasName(_CLEAR):
+            options.setValue(_CLEAR, True)
+        try:
+            yield
+        finally:
+            if ours:
+                options.delValue(_CLEAR)
 
     def _rigid_modes(self, points: Floats) -> Any:
         ranks = self._ranks
