@@ -63,6 +63,11 @@ class MeshLookup:
             return _component(name, self.mesh.cell_data[name], component)
         return self.mesh.cell_means(self.point_field(name, component))
 
+    def component_count(self, name: str) -> int:
+        """Of the field that `field_on_cells` reads."""
+        fields = self.mesh.point_data | self.mesh.cell_data
+        return int(np.size(fields[choose(name, list(fields), "field")][0]))
+
     def cell_field(self, cells: Indices, name: str, sizes: tuple[int, ...]) -> Floats:
         """(cells,) for one component, else (cells, components)."""
         name = choose(name, list(self.mesh.cell_data), "cell field")

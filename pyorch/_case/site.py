@@ -47,8 +47,9 @@ def initial_stress(
 
 def _stress(table: StressTable, lookup: MeshLookup) -> Floats:
     stress = np.zeros((lookup.mesh.cell_count, 6))
+    plane = lookup.mesh.dimension == 2 and table.field and lookup.component_count(table.field) < 6
     for index, name in enumerate(COMPONENTS):
-        if table.field is not None and (index < 4 or lookup.mesh.dimension == 3):
+        if table.field is not None and (index < 4 or not plane):
             stress[:, index] = _field(lookup, table.field, _OF_A_VTU.index(name))
         elif (value := getattr(table, name)) is not None:
             stress[:, index] = _field(lookup, value) if isinstance(value, str) else value

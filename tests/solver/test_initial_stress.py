@@ -66,6 +66,20 @@ def test_a_stress_that_grows_with_depth_balances_the_weight():
         assert np.abs(solve(case).last.displacement).max() < 1e-10
 
 
+def test_a_plane_body_refuses_a_field_that_shears_out_of_its_plane():
+    mesh = sheet(np.linspace(0, 4, 3), np.linspace(0, 4, 3))
+    case = ground("sigma")
+
+    def with_field(tensor):
+        field = np.tile(tensor, (mesh.cell_count, 1))
+        return case | {"mesh": replace(mesh, cell_data={"sigma": field})}
+
+    found = components(solve(with_field([-1.0, -2, -3, 0.5, 0, 0])).last)[0]
+    assert found == pytest.approx([-1, -2, -3, 0.5, 0, 0], abs=1e-6)
+    with pytest.raises(InputError, match="carries no yz"):
+        pyorch.Simulation(with_field([-1.0, -2, -3, 0.5, 1, 0]))
+
+
 def test_a_release_unloads_by_degrees():
     case = ground(STRESS | {"zz": 0}, hypothesis="plane-stress")
     case |= {"boundary": [HELD | {"release": "load"}, *PINS], "loading": {"steps": [0.25, 1]}}
