@@ -38,6 +38,20 @@ def check_series(model: Model) -> None:
             series.frame(index)
 
 
+def refuse_changed_series(model: Model, memory: Floats) -> None:
+    """A series may have grown since the `memory` of the whole body was stored, but not changed."""
+    given = model.temperature
+    assert given is not None and given.series is not None
+    series, change, time = Series(*given.series, model.mesh.points), memory[:-2], memory[-1]
+    now = series.at(time)
+    gap = np.abs(now - (series.first if given.initial is None else given.initial) - change).max()
+    if gap > _ACCURACY * np.abs(now).max():
+        raise InputError(
+            f"cannot resume, since temperature.series has changed: at time {time:g} it is off by "
+            f"up to {gap:.3g}. Undo that, or run into another folder"
+        )
+
+
 class TemperatureField:
     """`change` (nodes,) is that at the instant of the last `begin`. Cracks do not alter it."""
 

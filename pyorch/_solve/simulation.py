@@ -24,6 +24,7 @@ from pyorch._mesh.refinement import Refinement
 from pyorch._ogs.opening import open_source
 from pyorch._physics.engine import CellFields
 from pyorch._physics.solid import intact_moduli, refuse_lost_memory
+from pyorch._physics.temperature import refuse_changed_series
 from pyorch._ranks import ALONE, Ranks
 from pyorch._results.records import Checkpoint, Snapshot
 from pyorch._solve.adaptation.transfer import Transfer
@@ -287,6 +288,9 @@ class Simulation:
         model = self._model_on(mesh) if self._model.adaptation else self._model
         if not any(State.restore(each).at("point") for each in checkpoint.pieces or (checkpoint,)):
             refuse_lost_memory(model)
+        elif model.temperature and model.temperature.series:
+            memory = checkpointed_state(model, checkpoint).at("point")
+            refuse_changed_series(model, memory["temperature"])
         return model
 
     def _resume(self, state: State) -> None:

@@ -13,6 +13,7 @@ from solver_support import solve
 import pyorch
 from pyorch import InputError
 from pyorch._mesh import save_mesh
+from pyorch._mesh.series import Series
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ALPHA = 1e-5
@@ -104,6 +105,30 @@ def test_a_series_is_interpolated_from_another_mesh_and_in_time(tmp_path):
             pyorch.Simulation(case, overrides=change)
     path.unlink()
     assert pyorch.open_results(tmp_path / "out").model.temperature is not None
+
+
+def test_a_run_resumes_on_a_series_that_has_grown_but_not_on_one_that_has_changed(tmp_path):
+    other = sheet(np.linspace(-1, 5, 4), np.linspace(-1, 5, 6), "triangle")
+
+    def run(temperatures):
+        frames = {time: np.full(other.node_count, each) for time, each in enumerate(temperatures)}
+        path, count = str(write_series(tmp_path, other, frames)), len(frames) - 1
+        case = block(steps=[{"duration": count, "count": count}], series=path, field="T")
+        return pyorch.run(case, tmp_path / "out", resume=True)
+
+    run([290.0, 289.0])
+    with pytest.raises(InputError, match="series has changed: at time 1 it is off by up to 2"):
+        run([290.0, 287.0, 286.0])
+    assert run([290.0, 289.0, 286.0]).fields().temperature == pytest.approx(286)
+
+
+def test_any_piece_of_a_body_reads_the_same_temperatures_from_a_grid(tmp_path):
+    """The two diagonals of a grid's cell give x y differently."""
+    grid = sheet(np.linspace(-1, 5, 12), np.linspace(-1, 5, 12))
+    path = write_series(tmp_path, grid, {0: grid.points.prod(axis=1)})
+    points = np.random.default_rng(0).uniform(0, 4, (200, 2))
+    whole, piece = (Series(path, "T", each).first for each in (points, points[:70]))
+    assert piece == pytest.approx(whole[:70], abs=1e-12)
 
 
 def test_diffusion_resumes(tmp_path):
