@@ -6,7 +6,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Mask
 from pyorch._behaviour.points import ROOM_TEMPERATURE
-from pyorch._case.model import Model
+from pyorch._case.model import Model, Temperature
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
 from pyorch._fem.scalar import ScalarForms
@@ -21,6 +21,7 @@ from pyorch._physics.solid import SolidPart
 _GAMMA = 1 - np.sqrt(0.5)
 _PARTS = 6  # of a time step that is long beside the time gone by
 _ACCURACY = 1e-8
+_UNCHANGED = 1e-8  # of the largest temperature of a series
 
 
 def check_series(model: Model) -> None:
@@ -42,13 +43,13 @@ def refuse_changed_series(model: Model, memory: Floats) -> None:
     """A series may have grown since the `memory` of the whole body was stored, but not changed."""
     given = model.temperature
     assert given is not None and given.series is not None
-    series, change, time = Series(*given.series, model.mesh.points), memory[:-2], memory[-1]
-    now = series.at(time)
-    gap = np.abs(now - (series.first if given.initial is None else given.initial) - change).max()
-    if gap > _ACCURACY * np.abs(now).max():
+    series, (change, at) = Series(*given.series, model.mesh.points), _unpacked(memory)
+    now = series.at(at.time)
+    gap = np.abs(now - np.asarray(_initial(given, series)) - change).max()
+    if gap > _UNCHANGED * np.abs(now).max():
         raise InputError(
-            f"cannot resume, since temperature.series has changed: at time {time:g} it is off by "
-            f"up to {gap:.3g}. Undo that, or run into another folder"
+            f"cannot resume, since temperature.series has changed: at time {at.time:g} it is off "
+            f"by up to {gap:.3g}. Undo that, or run into another folder"
         )
 
 
@@ -61,6 +62,7 @@ class TemperatureField:
         self._mesh, self._parts = model.mesh, parts
         with model.mesh.ranks.together():
             self._series = given.series and Series(*given.series, model.mesh.points)
+        self._initial = _initial(given, self._series)
         self._diffusion = None if given.diffusivity is None else _Diffusion(model, graph)
         self.change = np.zeros(model.mesh.node_count)
         self._at = Instant(0.0)
@@ -71,7 +73,7 @@ class TemperatureField:
         given, self._at = self._given, at
         if self._series is not None:
             with self._mesh.ranks.together():
-                self.change = self._series.at(at.time) - np.asarray(self._initial())
+                self.change = self._series.at(at.time) - np.asarray(self._initial)
         elif self._diffusion is not None:
             self.change = self._diffusion.advance(self._committed, self._start, at)
         else:
@@ -81,7 +83,7 @@ class TemperatureField:
 
     def in_cells(self, default: float) -> Floats:
         """The temperature, counted from `default` if the case gives no initial one."""
-        initial = self._initial()
+        initial = self._initial
         return self._mesh.cell_means(self.change + (default if initial is None else initial))
 
     def _heat_the_solid(self) -> None:
@@ -92,12 +94,6 @@ class TemperatureField:
             part.eigenstrain.set_thermal(strain[part.cells])
             part.set_temperature(whole[part.cells])
 
-    def _initial(self) -> Floats | float | None:
-        """The temperature that the change counts from, if the case knows it."""
-        if self._given.initial is None and self._series is not None:
-            return self._series.first
-        return self._given.initial
-
     def commit(self) -> None:
         self._committed, self._start = self.change, self._at
 
@@ -105,9 +101,19 @@ class TemperatureField:
         return np.append(self._committed, [self._start.load, self._start.time])
 
     def recall(self, memory: Floats) -> None:
-        self.change, self._at = memory[:-2], Instant(float(memory[-2]), time=float(memory[-1]))
+        self.change, self._at = _unpacked(memory)
         self._heat_the_solid()
         self.commit()
+
+
+def _initial(given: Temperature, series: Series | None) -> Floats | float | None:
+    """The temperature that the change counts from, if the case knows it."""
+    return series.first if given.initial is None and series is not None else given.initial
+
+
+def _unpacked(memory: Floats) -> tuple[Floats, Instant]:
+    """The change (nodes,) and the instant that `TemperatureField.memory` has joined."""
+    return memory[:-2], Instant(float(memory[-2]), time=float(memory[-1]))
 
 
 class _Diffusion:
