@@ -47,13 +47,17 @@ def initial_stress(
 
 def _stress(table: StressTable, lookup: MeshLookup) -> Floats:
     stress = np.zeros((lookup.mesh.cell_count, 6))
-    plane = lookup.mesh.dimension == 2 and table.field and lookup.component_count(table.field) < 6
     for index, name in enumerate(COMPONENTS):
-        if table.field is not None and (index < 4 or not plane):
+        if table.field is not None and (index < 4 or _has_all_shears(lookup, table.field)):
             stress[:, index] = _field(lookup, table.field, _OF_A_VTU.index(name))
         elif (value := getattr(table, name)) is not None:
             stress[:, index] = _field(lookup, value) if isinstance(value, str) else value
     return stress
+
+
+def _has_all_shears(lookup: MeshLookup, field: str) -> bool:
+    """Only in 2D may a field of stresses end after xy."""
+    return lookup.mesh.dimension == 3 or lookup.component_count(field) >= 6
 
 
 def build_temperature(
