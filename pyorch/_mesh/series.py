@@ -74,20 +74,20 @@ class Series:
 
 def _interpolation(nodes: Floats, points: Floats, path: Path) -> sparse.csr_array:
     """(points, nodes). A point just outside, as on a curved edge, takes the nearest node."""
-    size, dimension = np.ptp(nodes, axis=0).max(), points.shape[1]
+    size, dimension = np.ptp(points, axis=0).max(), points.shape[1]
     if (
         nodes.shape[1] < dimension
         or np.ptp(nodes[:, dimension:], axis=0).sum() > _SAME_PLACE * size
     ):
         raise InputError(f"the mesh of {path} is not {dimension}D in the same axes as the case's")
     # Rounding picks the diagonals of a grid, so it must not depend on a rank's or a stage's points.
-    centre = nodes[:, :dimension].mean(axis=0)
-    nodes, points = ((each[:, :dimension] - centre) / size for each in (nodes, points))
+    centre, unit = nodes[:, :dimension].mean(axis=0), np.ptp(nodes, axis=0).max()
+    nodes, points = ((each[:, :dimension] - centre) / unit for each in (nodes, points))
     tree = KDTree(nodes)
     distances, nearest = tree.query(points)
     columns = np.repeat(nearest[:, None], dimension + 1, axis=1)
     weights = np.full(columns.shape, 1 / (dimension + 1))
-    if len(between := np.flatnonzero(distances > _SAME_PLACE)):
+    if len(between := np.flatnonzero(distances > _SAME_PLACE * size / unit)):
         cells = Delaunay(nodes)
         cell = cells.find_simplex(points[between], tol=_SAME_PLACE)
         inside, outside, cell = between[cell >= 0], between[cell < 0], cell[cell >= 0]

@@ -131,6 +131,14 @@ def test_any_piece_of_a_body_reads_the_same_temperatures_from_a_grid(tmp_path):
     assert piece == pytest.approx(whole[:70], abs=1e-12)
 
 
+def test_a_small_body_is_not_snapped_to_the_nodes_of_a_vast_series(tmp_path):
+    lines = np.array([-5e3, 0, 1, 5e3])
+    site = sheet(lines, lines)
+    path = write_series(tmp_path, site, {0: site.points[:, 0]})
+    points = np.array([[0.005, 0.001], [0.5, 0.5]])
+    assert Series(path, "T", points).first == pytest.approx(points[:, 0])
+
+
 def test_diffusion_resumes(tmp_path):
     case = quench(ROCK, 1, [0.1, 0.2, 0.4])
     whole = pyorch.run(case, tmp_path / "whole")
