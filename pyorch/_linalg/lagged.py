@@ -12,7 +12,7 @@ _CHANGE = 0.15  # a node has changed when its stiffness has, by this fraction
 _RINGS = 4  # the margin of a new patch, in cells
 _LARGEST_PATCH = 0.3  # as a fraction of the nodes
 _NEW_PATCH = 4  # costs as much as this many of its updates
-_SMALL_MODEL = 300  # nodes: a patch would cost as much as the whole
+_SMALL_MODEL = 1500  # nodes: a patch would save little
 
 
 class Preconditioner(Protocol):
