@@ -70,6 +70,10 @@ class JointReturn {
   // A few points in a million creep along a nearly level valley, and take hundreds of steps.
   static constexpr int directIterations = 10, stageIterations = 1000;
   static constexpr double stageFactor = 10;
+  static constexpr double smallSet = 1e-3;  // below this strength, the energy has sharp creases
+  // A stage before the last is only the next one's guess, so it is solved to this share of its
+  // least strength. At ten times that, a few points in a million stall in the next stage.
+  static constexpr double stageSlack = 1e-4;
 
   // Keeps a step finite where the matrix gives way at a constant stress.
   double leastDamping() const { return 2e-15 * moduli_.stiffest; }
@@ -107,7 +111,7 @@ class JointReturn {
         std::min({matrix.tension, matrix.shear, bedding.tension, bedding.cohesion});
     int stages = 0;
     double factor = 1;
-    for (; factor * least < 0.01 && stages < 30; ++stages) factor *= stageFactor;
+    for (; factor * least < smallSet && stages < 30; ++stages) factor *= stageFactor;
     Vector<M> lastJump = jump_;
     Kelvin<N> lastZ = matrix_.z();
     for (int stage = 0; stage <= stages; ++stage, factor /= stageFactor) {
@@ -115,10 +119,10 @@ class JointReturn {
       const Vector<M> jump = plusScaled(jump_, ahead, plusScaled(jump_, -1, lastJump));
       const Kelvin<N> z = matrix_.z() + ahead * (matrix_.z() - lastZ);
       lastJump = jump_, lastZ = matrix_.z();
-      matrix_.start(matrix.times(factor), z);
+      const double slack = stage < stages ? stageSlack * factor * least : 0;
+      matrix_.start(matrix.times(factor), z, slack / 3);
       moveTo(bedding.admissible(jump));
-      minimise(bedding.times(factor), stage < stages ? 1e-6 * factor * least : 0, stageIterations,
-               step);
+      minimise(bedding.times(factor), slack, stageIterations, step);
     }
   }
 
@@ -128,10 +132,12 @@ class JointReturn {
   }
 
   // Returns whether the traction came within `slack`, or within rounding, of the answer. If it did
-  // not, this ends on the jump that came nearest.
+  // not, this ends on the jump that came nearest. The direct try gives up at a small set's first
+  // crease, since the stages are then quicker, except in plane stress.
   bool minimise(const BeddingSet& set, double slack, int iterations, BeddingReturn<M>& step) {
     const auto tangent = [&](const Kelvin<N>& strain) { return matrix_.tangentTimes(strain); };
-    double damping = 0.1 * std::min({set.tension, set.cohesion, 0.01});
+    const double least = std::min(set.tension, set.cohesion);
+    double damping = 0.1 * std::min(least, 0.01);
     double leastError = unlimited;
     Vector<M> best = jump_;
     for (int iteration = 0;; ++iteration) {
@@ -151,7 +157,11 @@ class JointReturn {
         moveTo(best);
         continue;
       }
-      if (search(set, step.jump, size, noise) == 1) damping = std::min(damping / 10, error / size);
+      if (search(set, step.jump, size, noise) == 1) {
+        damping = std::min(damping / 10, error / size);
+      } else if (P == 3 && iterations == directIterations && least < smallSet) {
+        return false;
+      }
     }
   }
 

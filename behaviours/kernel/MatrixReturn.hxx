@@ -16,9 +16,11 @@ class MatrixReturn {
  public:
   explicit MatrixReturn(const Moduli& moduli) : moduli_(&moduli) {}
 
-  // Where the next `solve` starts. Otherwise it starts from the last one's answer.
-  void start(const MatrixSet& set, const Kelvin<N>& z) {
+  // Where the next `solve` starts. Otherwise it starts from the last one's answer. From here on, a
+  // residual of `slack` is good enough.
+  void start(const MatrixSet& set, const Kelvin<N>& z, double slack = 0) {
     set_ = set;
+    slack_ = slack;
     moveTo(z);
     factorise();
   }
@@ -30,7 +32,7 @@ class MatrixReturn {
     const double squaredStrain = dot(strain, strain);
     for (int iteration = 0; iteration < maxIterations; ++iteration) {
       const double noise = tolerance * tolerance * (squaredStrain + dot(z_, z_));
-      if (dot(residual, residual) <= noise) break;
+      if (dot(residual, residual) <= noise + slack_ * slack_) break;
       const Kelvin<N> relief = tangentTimes(residual), from = z_;
       const Kelvin<N> step = multiply<N>(moduli_->compliance, relief) - relief - residual;
       moveTo(from + step);
@@ -123,6 +125,7 @@ class MatrixReturn {
 
   const Moduli* moduli_;
   MatrixSet set_;
+  double slack_;
   MatrixProjection<N, P> projection_;
   Kelvin<N> z_, stress_;
   Kelvin<N> reached_;  // the strain that z answers
