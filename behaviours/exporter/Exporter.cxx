@@ -36,6 +36,8 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   LOWER_BOUND(B, C11, 0) LOWER_BOUND(B, C22, 0) LOWER_BOUND(B, C33, 0)                           \
   LOWER_BOUND(B, C44, 0) LOWER_BOUND(B, C55, 0) LOWER_BOUND(B, C66, 0)
 
+#define StartNames "WholeStrain", "LastStress"
+#define StartTypes symmetricTensor, symmetricTensor
 #define SplitNames "CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction"
 #define SplitTypes scalar, symmetricTensor, scalar
 #define StrengthNames                                                                            \
@@ -97,10 +99,10 @@ enum VariableType : int { scalar = 0, symmetricTensor = 1 };
   Symmetry##Bounds(B)                                                                            \
   LOWER_BOUND(B, Damage, -damageRounding) UPPER_BOUND(B, Damage, 1 + damageRounding)             \
   LOWER_BOUND(B, ResidualStiffness, 0) UPPER_BOUND(B, ResidualStiffness, 1)                      \
-  NAMES(B, InternalStateVariables, Kind##Names)                                                  \
-  TYPES(B, InternalStateVariables, Kind##Types)                                                  \
-  NAMES(B##_PlaneStress, InternalStateVariables, "AxialStrain", Kind##Names)                     \
-  TYPES(B##_PlaneStress, InternalStateVariables, scalar, Kind##Types)                            \
+  NAMES(B, InternalStateVariables, Kind##Names, StartNames)                                      \
+  TYPES(B, InternalStateVariables, Kind##Types, StartTypes)                                      \
+  NAMES(B##_PlaneStress, InternalStateVariables, "AxialStrain", Kind##Names, StartNames)         \
+  TYPES(B##_PlaneStress, InternalStateVariables, scalar, Kind##Types, StartTypes)                \
   NO_NAMES(B, ExternalStateVariables)                                                            \
   EXPORT const int* B##_ExternalStateVariablesTypes = nullptr;                                   \
   NO_NAMES(B, InitializeFunctions)                                                               \

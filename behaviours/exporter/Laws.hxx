@@ -17,22 +17,35 @@ constexpr auto propertyNames() {
   return names;
 }
 
+// Every law's state variables end with WholeStrain and LastStress, here from `at` on.
+template <std::size_t N, bool planeStress>
+Start startOf(const generic_interface::State& state, std::size_t at) {
+  const double* variables = state.internalStateVariables;
+  const double* whole = variables + (planeStress ? 1 : 0) + at;
+  return {state.gradients, state.thermodynamicForces, whole, whole + N,
+          planeStress ? variables[0] : 0};
+}
+
 template <typename Symmetry, Split split>
 struct SplitLaw {
   static constexpr auto properties = propertyNames<Symmetry, 2>();
 
   template <std::size_t N, bool planeStress>
-  static Response<N> respond(generic_interface::Data& data, const double* strain, Operator wanted) {
-    return integrate<Symmetry, split, N, planeStress>(data.end.materialProperties, strain, wanted,
-                                                      data.tangent);
+  static SplitResponse<N> respond(generic_interface::Data& data, const double* strain,
+                                  Operator wanted) {
+    return integrate<Symmetry, split, N, planeStress>(data.end.materialProperties,
+                                                      startOf<N, planeStress>(data.start, N + 2),
+                                                      strain, wanted, data.tangent);
   }
 
   // The state variables that follow AxialStrain.
   template <std::size_t N>
-  static void store(const Response<N>& response, const double* old, double* variables) {
+  static void store(const SplitResponse<N>& response, const double* old, double* variables) {
     variables[N + 1] = std::max(old[N + 1], response.drivingEnergy);
     variables[0] = response.drivingEnergy;
     response.drivingStress.store(variables + 1);
+    response.wholeStrain.store(variables + N + 2);
+    response.stress.store(variables + 2 * N + 2);
   }
 };
 
@@ -53,7 +66,9 @@ struct StrengthLaw {
       slip = crack + N,
       antiplane = slip + N,
       matrixSlip = antiplane + 2,
-      beddingSlip
+      beddingSlip,
+      whole,
+      lastStress = whole + N
     };
   };
 
@@ -65,8 +80,9 @@ struct StrengthLaw {
     // In 2D the antiplane slips follow the four other components, and so complete the tensor.
     const Memory memory = {Kelvin<6>::load(old + at::slip), old[at::matrixSlip],
                            old[at::beddingSlip], old[at::history], old[at::mechanism]};
-    return integrateStrength<Symmetry, N, planeStress>(data.end.materialProperties, strain, memory,
-                                                       wanted, data.tangent);
+    return integrateStrength<Symmetry, N, planeStress>(
+        data.end.materialProperties, startOf<N, planeStress>(data.start, at::whole),
+        old + at::crack, memory, strain, wanted, data.tangent);
   }
 
   template <std::size_t N>
@@ -82,6 +98,8 @@ struct StrengthLaw {
     resized<N + 2>(memory.slipStrain).store(variables + at::slip);
     variables[at::matrixSlip] = memory.matrixSlip;
     variables[at::beddingSlip] = memory.beddingSlip;
+    response.wholeStrain.store(variables + at::whole);
+    response.stress.store(variables + at::lastStress);
   }
 };
 

@@ -16,27 +16,6 @@ struct Moduli {
   bool planar;               // whether the xz and yz shears are uncoupled from the rest
 };
 
-// By Gauss and Jordan, which needs no pivoting if the matrix is positive definite. Rows and
-// columns of zeros stay so.
-inline Matrix<6> inverse(Matrix<6> a) {
-  for (std::size_t k = 0; k < 6; ++k) {
-    if (a[k][k] == 0) continue;
-    const double inversePivot = 1 / a[k][k];
-    a[k][k] = 1;
-    a[k] = scaled(inversePivot, a[k]);
-    for (std::size_t i = 0; i < 6; ++i) {
-      if (i == k) continue;
-      const double factor = a[i][k];
-      a[i][k] = 0;
-      a[i] = plusScaled(a[i], -factor, a[k]);
-    }
-  }
-  for (std::size_t i = 0; i < 6; ++i) {
-    for (std::size_t j = 0; j < i; ++j) a[i][j] = a[j][i];
-  }
-  return a;
-}
-
 // Takes the place of the symmetry in `cachedElasticity`.
 template <typename Symmetry, bool planeStress>
 struct ModuliOf {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "Cracking.hxx"
+#include "InitialStrain.hxx"
 #include "Operator.hxx"
 
 namespace orthogonal_splits {
@@ -18,7 +19,7 @@ struct Memory {
 
 template <std::size_t N>
 struct StrengthResponse {
-  Kelvin<N> stress, crackStrain;
+  Kelvin<N> stress, crackStrain, wholeStrain;
   double drivingEnergy, cohesiveEnergy, storedEnergy;
   double axialStrain;  // ε_zz, only in plane stress
   Memory memory;
@@ -63,17 +64,36 @@ void account(const Strengths& strengths, const Cracking& cracking, StrengthRespo
   if (driving > memory.history) memory.history = driving, memory.mechanism = mechanism;
 }
 
+// The whole strain at which a point with this crack strain has this stress: C ε = σ + (1 − k) C
+// ε_c. A stress outside the set is then a trial stress, and the point yields.
+template <std::size_t N, bool planeStress>
+[[gnu::noinline]] Kelvin<N> strainOfStress(const Moduli& moduli, double k, const Kelvin<N>& stress,
+                                           const Kelvin<6>& crackStrain) {
+  const Kelvin<N> intact = stress + (1 - k) * multiply<N>(moduli.stiffness, crackStrain);
+  const Kelvin<N> strain = solveFor(moduli.stiffness, intact);
+  if constexpr (!planeStress) return strain;
+  const Kelvin<6> carried = multiply<6>(moduli.stiffness, resized<6>(strain) - crackStrain);
+  return withAxial(strain, crackStrain[2] + multiply<6>(moduli.fullCompliance, carried)[2]);
+}
+
 // N is 6 in 3D, and 4 in plane strain, axisymmetry and plane stress. `properties` holds the elastic
 // constants of the symmetry, then those of `Strengths`. The operator, if one is wanted, goes to the
 // N x N numbers at `tangent`.
 //
 // Safe to call from any thread. Throws a std::exception that names the input at fault.
 template <typename Symmetry, std::size_t N, bool planeStress>
-StrengthResponse<N> integrateStrength(const double* properties, const double* totalStrain,
-                                      const Memory& old, Operator wanted, double* tangent) {
+StrengthResponse<N> integrateStrength(const double* properties, const Start& start,
+                                      const double* oldCrackStrain, const Memory& old,
+                                      const double* hostStrain, Operator wanted, double* tangent) {
   const Moduli& moduli = cachedElasticity<ModuliOf<Symmetry, planeStress>>(properties);
   const Strengths strengths(properties + Symmetry::names.size(), Strengths::count<Symmetry>);
-  const Kelvin<N> strain = Kelvin<N>::load(totalStrain);
+  const Kelvin<N> initial = initialStrain<N, planeStress>(start, [&](const Kelvin<N>& stress) {
+    // In 2D, the slip is all that is known of the crack's xz and yz components.
+    const Kelvin<6> antiplane = old.slipStrain - resized<6>(resized<N>(old.slipStrain));
+    const Kelvin<6> crackStrain = resized<6>(Kelvin<N>::load(oldCrackStrain)) + antiplane;
+    return strainOfStress<N, planeStress>(moduli, strengths.residual, stress, crackStrain);
+  });
+  const Kelvin<N> strain = Kelvin<N>::load(hostStrain) + initial;
   if (dot(0 * strain, strain) != 0) {
     throw std::domain_error("Strain has a component that is not a finite number");
   }
@@ -96,14 +116,17 @@ StrengthResponse<N> integrateStrength(const double* properties, const double* to
   }
 
   StrengthResponse<N> response;
+  response.wholeStrain = strain;
   response.axialStrain = 0;
   if constexpr (planeStress) {  // the matrix opens only in the plane, since σ_zz = 0
     const double n = strengths.normal[2];
     const double thickening =
         old.slipStrain[2] + cracking.slip[2] + cracking.multipliers[2] * n * n;
     crackStrain = kelvin<6>(crackStrain[0], crackStrain[1], thickening, crackStrain[3]);
-    response.axialStrain =
+    const double axial =
         thickening + dot(Kelvin<6>::load(moduli.fullCompliance[2].data()), cracking.stress);
+    response.wholeStrain = withAxial(strain, axial);
+    response.axialStrain = axial - initial[2];
   }
   response.crackStrain = resized<N>(crackStrain);
   response.memory = old;

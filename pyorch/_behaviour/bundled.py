@@ -11,6 +11,8 @@ _SPLITS = {"no-tension": "NoTension", "vol-dev": "VolDev", "none": "NoSplit"}
 ISOTROPIC_SPLITS = {"spectral": "IsotropicSpectral", "effective-stress": "IsotropicEffectiveStress"}
 OGS_MASONRY = "OrthotropicOgsMasonry"
 STRENGTH_BEHAVIOURS = ("OrthotropicStrength", "AnisotropicStrength")
+WHOLE_STRAIN, LAST_STRESS = START = ("WholeStrain", "LastStress")
+"""The state variables with which each behaviour goes on from a host's initial stress."""
 
 
 def library_path() -> Path:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyorch._arrays import Floats
+from pyorch._arrays import Floats, Mask
 from pyorch._behaviour.behaviour import Behaviour
-from pyorch._errors import ConvergenceError, InputError, RunError
+from pyorch._errors import ConvergenceError, InputError
 from pyorch._text import choose
 
 ROOM_TEMPERATURE = 293.15
@@ -94,7 +94,7 @@ class Points(ABC):
         return self._end.variables[:, columns]
 
     def integrate(self, tangent: bool = True) -> None:
-        """Integrate from the last committed state to `strain`, or raise RunError."""
+        """Integrate from the last committed state to `strain`, or raise ConvergenceError."""
         self.answer(
             Request.INTEGRATION_CONSISTENT_TANGENT_OPERATOR
             if tangent
@@ -113,9 +113,9 @@ class Points(ABC):
         if failure:
             point, message = failure
             where = behaviour.name + (f" at point {point}" if self._count > 1 else "")
-            if message:
-                raise RunError(f"{where}: {message}")
-            raise ConvergenceError(f"{where}: the integration failed; a smaller step may succeed")
+            # A law cannot say whether a smaller step would help, so every failure earns one.
+            cause = message or "the integration failed; a smaller step may succeed"
+            raise ConvergenceError(f"{where}: {cause}")
 
     def commit(self) -> None:
         """Make the end of the step the start of the next."""
@@ -123,17 +123,24 @@ class Points(ABC):
         for start, end in zip(self._start, self._end, strict=True):
             np.copyto(start, end)
 
-    def memory(self) -> Floats:
-        """(n, m): a copy of all that the last commit kept."""
-        return np.column_stack(self._start)
+    def memory(self, without: Collection[str] = ()) -> Floats:
+        """(n, m): a copy of all that the last commit kept, but for these state variables."""
+        return np.column_stack(self._start)[:, self._columns(without)]
 
-    def recall(self, memory: Floats) -> None:
+    def recall(self, memory: Floats, without: Collection[str] = ()) -> None:
         """Go back to the commit that gave `memory`."""
-        columns = iter(memory.T)
+        whole = np.column_stack(self._start)
+        whole[:, self._columns(without)] = memory
+        columns = iter(whole.T)
         for array in self._end:
             for column in np.atleast_2d(array.T):
                 column[:] = next(columns)
         self.commit()
+
+    def _columns(self, without: Collection[str]) -> Mask:
+        size, sizes = self._behaviour.size, self._behaviour.state_variables
+        kept = [True, True, *(name not in without for name in sizes), True, True]
+        return np.repeat(kept, [size, size, *sizes.values(), 1, 1])
 
     def _allocate(self) -> tuple[States, States, Floats]:
         """The states at the start and the end of the step, and the tangent blocks, all zero."""

@@ -10,7 +10,7 @@ from pyorch._errors import ConvergenceError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.line_search import LineSearch
 from pyorch._physics.contact import Contact
-from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
+from pyorch._physics.engine import Accuracy, CellFields, Instant, Response, boundary_share
 from pyorch._physics.fluid import Fluid, InjectedFluid
 from pyorch._physics.linear_solver import check_linear_solver, linear_solver
 from pyorch._physics.solid import intact_stiffness, solid_parts
@@ -184,9 +184,7 @@ class BuiltinEngine:
             "contact": self._contact,
             "fluid": self._injected,
         }
-        keepers |= {
-            f"part{i}": each.points for i, each in enumerate(self._parts) if each.has_memory
-        }
+        keepers |= {f"part{i}": each for i, each in enumerate(self._parts) if each.has_memory}
         return {name: keeper for name, keeper in keepers.items() if keeper}
 
     def _evaluate(self, displacement: Floats, tangent: bool) -> None:
@@ -264,7 +262,7 @@ class BuiltinEngine:
         size = _IDLE * self._ranks.norm(self._stiffness * displacement)
         if self._model.initial_stress is not None or self._temperature:
             size = max(size, self._ranks.norm(self._sizes))
-        return float(size / self._node_count ** (0.5 / self._model.mesh.dimension))
+        return boundary_share(size, self._node_count, self._model.mesh.dimension)
 
     def _response(self, displacement: Floats, unbalanced: float) -> Response:
         driving_energy = np.empty(self._model.mesh.cell_count)

@@ -80,6 +80,11 @@ class Response:
         return self.internal_force - (0 if self.term_force is None else self.term_force)
 
 
+def boundary_share(norm: float, node_count: float, dimension: int) -> float:
+    """From the norm of forces on all nodes to that of like forces on one side of the body."""
+    return float(norm / node_count ** (0.5 / dimension))
+
+
 class Engine(Protocol):
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         """Balance the body, or raise ConvergenceError.

@@ -6,10 +6,16 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._behaviour import Behaviour, load_behaviour, material_points
-from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS
+from pyorch._behaviour.bundled import (
+    LAST_STRESS,
+    START,
+    STRENGTH_BEHAVIOURS,
+    WHOLE_STRAIN,
+    is_ours,
+)
 from pyorch._case.model import Model, Region
 from pyorch._elasticity import kelvin_rotation
-from pyorch._errors import ConvergenceError, InputError, RunError
+from pyorch._errors import ConvergenceError, InputError
 from pyorch._fem import _assembly
 from pyorch._fem.elements import nodal_stiffness, quadrature
 from pyorch._linalg.graph import NodeGraph
@@ -21,7 +27,7 @@ _TANGENT_SLACK = 0.02
 _SMALL_STRAIN = 1e-9
 _FADING = 0.75
 _LEAST_STIFFNESS = 1e-5  # of the strength law's tangent, as a share of the intact one
-_RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain"}
+_RECOMPUTED = {"CrackDrivingEnergy", "CrackDrivingStress", "HistoryFunction", "AxialStrain", *START}
 
 
 def intact_stiffness(model: Model) -> Floats:
@@ -39,7 +45,9 @@ def intact_moduli(model: Model) -> Floats:
     moduli = np.empty(model.mesh.cell_count)
     for region in model.regions:
         uniform = not any(np.ndim(value) for value in region.properties.values())
-        points = material_points(_behaviour(model, region), 1 if uniform else len(region.cells))
+        points = material_points(
+            region_behaviour(model, region), 1 if uniform else len(region.cells)
+        )
         points.set_properties({**region.properties, "Damage": 0.0})
         for shortening in 10.0 ** -np.arange(7):
             points.time_step = float(shortening * model.times[0])
@@ -48,10 +56,9 @@ def intact_moduli(model: Model) -> Floats:
                 break
             except ConvergenceError as error:
                 fault = error
-            except RunError as error:
-                raise InputError(f"{region.name}: {error}") from error
         else:
-            raise InputError(f"{region.name}: even at rest, {fault}")
+            when = "" if is_ours(region.behaviour) else "even at rest, "
+            raise InputError(f"{region.name}: {when}{fault}")
         moduli[region.cells] = points.tangent.diagonal(0, 1, 2).max(axis=1)
     return moduli
 
@@ -59,7 +66,7 @@ def intact_moduli(model: Model) -> Floats:
 def refuse_lost_memory(model: Model) -> None:
     """For a checkpoint without state variables: refuse a behaviour that plainly needs its own."""
     for region in model.regions:
-        if lost := sorted(set(_behaviour(model, region).state_variables) - _RECOMPUTED):
+        if lost := sorted(set(region_behaviour(model, region).state_variables) - _RECOMPUTED):
             raise InputError(
                 f"cannot resume: this checkpoint does not hold the state of {region.behaviour} "
                 f"({', '.join(lost)}); run the case again from its start, with --overwrite"
@@ -69,7 +76,7 @@ def refuse_lost_memory(model: Model) -> None:
 def solid_parts(model: Model, graph: NodeGraph) -> Iterator["SolidPart"]:
     """A part for each kind of cell in each region."""
     for region in model.regions:
-        behaviour = _behaviour(model, region)
+        behaviour = region_behaviour(model, region)
         for block, span in model.mesh.block_spans():
             chosen = np.flatnonzero((region.cells >= span.start) & (region.cells < span.stop))
             if len(chosen):
@@ -83,7 +90,7 @@ def solid_parts(model: Model, graph: NodeGraph) -> Iterator["SolidPart"]:
                 yield part
 
 
-def _behaviour(model: Model, region: Region) -> Behaviour:
+def region_behaviour(model: Model, region: Region) -> Behaviour:
     return load_behaviour(model.library, region.behaviour, model.hypothesis, model.solver.driver)
 
 
@@ -123,6 +130,8 @@ class SolidPart:
         self._behaviour = behaviour
         self.points = material_points(behaviour, len(self._weights))
         self.has_memory = material.has_memory
+        # These points start without stress, so the two only repeat their strain and their stress.
+        self._copies = START if {*START} <= {*behaviour.state_variables} else ()
         self.cohesive = behaviour.name in STRENGTH_BEHAVIOURS
         self._recent: Floats | None = None
         self._damage = np.zeros(len(block.nodes))
@@ -161,6 +170,20 @@ class SolidPart:
         q = self._shares.shape[1]
         self.eigenstrain = Eigenstrain(compliance, self._material.axes, q, dimension)
         return self.eigenstrain
+
+    def commit(self) -> None:
+        self.points.commit()
+
+    def memory(self) -> Floats:
+        return self.points.memory(without=self._copies)
+
+    def recall(self, memory: Floats) -> None:
+        points = self.points
+        points.recall(memory, without=self._copies)
+        if self._copies:
+            points.state_variable(WHOLE_STRAIN)[:] = self._whole_strain()
+            points.state_variable(LAST_STRESS)[:] = points.stress
+            points.commit()
 
     def set_temperature(self, temperature: Floats) -> None:
         """(cells,)"""
@@ -249,10 +272,18 @@ class SolidPart:
             others["mechanism"] = mechanism[np.arange(len(history)), history.argmax(axis=1)]
         return lambda: others | {name: self._global_means(each) for name, each in tensors.items()}
 
+    def global_stress(self) -> Floats:
+        """(points, 6)"""
+        by_cell = self.points.stress.reshape(*self._shares.shape, -1)
+        return self._in_global_frame(by_cell.swapaxes(0, 1)).swapaxes(0, 1).reshape(-1, 6)
+
     def _global_means(self, tensors: Floats) -> Floats:
-        rotation = kelvin_rotation(self._material.axes)[..., : tensors.shape[1]]
-        turned: Floats = (rotation @ self._cell_means(tensors)[..., None])[..., 0]
-        return turned
+        return self._in_global_frame(self._cell_means(tensors))
+
+    def _in_global_frame(self, tensors: Floats) -> Floats:
+        """(..., cells, s) to (..., cells, 6)."""
+        rotation = kelvin_rotation(self._material.axes)[..., : tensors.shape[-1]]
+        return np.asarray((rotation @ tensors[..., None])[..., 0])
 
     def _cell_means(self, values: Floats) -> Floats:
         if self._shares.shape[1] == 1:

@@ -44,6 +44,8 @@ def test_declared_variables(library, driver, hypothesis):
             ("CrackDrivingEnergy", 1),
             ("CrackDrivingStress", size_of(hypothesis)),
             ("HistoryFunction", 1),
+            ("WholeStrain", size_of(hypothesis)),
+            ("LastStress", size_of(hypothesis)),
         ]
         assert behaviour.external_state_variables == {"Temperature": 1}
         assert behaviour.orthotropic and behaviour.computes_stored_energy

@@ -39,6 +39,7 @@ def state_variables(hypothesis):
         *((name, 1) for name in scalars),
         *((name, size) for name in ("CrackStrain", "SlipStrain")),
         *((name, 1) for name in ("AntiplaneSlip1", "AntiplaneSlip2", "MatrixSlip", "BeddingSlip")),
+        *((name, size) for name in ("WholeStrain", "LastStress")),
     ]
 
 
