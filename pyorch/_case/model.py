@@ -257,7 +257,8 @@ class Model:
     @property
     def extras(self) -> list[str]:
         """The keys in use that only the built-in engine knows."""
-        return ["[[contact]]"] * bool(self.tools) + self.inner_loads
+        inner = [key for key in self.inner_loads if key != "initial_stress"]
+        return ["[[contact]]"] * bool(self.tools) + inner
 
     @property
     def inner_loads(self) -> list[str]:

@@ -130,8 +130,9 @@ class SolidPart:
         self._behaviour = behaviour
         self.points = material_points(behaviour, len(self._weights))
         self.has_memory = material.has_memory
+        self.variables = behaviour.state_variables
         # These points start without stress, so the two only repeat their strain and their stress.
-        self._copies = START if {*START} <= {*behaviour.state_variables} else ()
+        self._copies = START if {*START} <= {*self.variables} else ()
         self.cohesive = behaviour.name in STRENGTH_BEHAVIOURS
         self._recent: Floats | None = None
         self._damage = np.zeros(len(block.nodes))

@@ -16,10 +16,14 @@ from pyorch._case import Case, build_model
 from pyorch._case.load import CaseSource
 from pyorch._case.model import Model
 from pyorch._errors import InputError
+from pyorch._mesh import Mesh
 from pyorch._ogs.opening import is_results_folder
-from pyorch._ogs.writing.standalone import write_standalone_project
+from pyorch._ogs.writing.standalone import End, write_standalone_project
 from pyorch._results import Results, open_results
+from pyorch._results.checkpoint import read_checkpoint, with_pieces
 from pyorch._results.files import PARTIAL_PREFIX
+from pyorch._results.prepare import checkpoint_mesh
+from pyorch._solve.pieces.states import checkpointed_state
 from pyorch._tasks.run import open_case
 
 _log = logging.getLogger("pyorch")
@@ -34,7 +38,8 @@ def export(
 ) -> Path:
     """Write a project that plain `ogs` runs, and return the path of its `.prj` file.
 
-    The project follows the case's load path at a fixed damage.
+    The project follows the case's load path at a fixed damage. From a run with an initial stress,
+    it starts where that run has ended instead, and holds the last load for one step.
 
     Args:
         case: A case, as for `run`, which gives its initial damage. A results folder or `Results`
@@ -49,9 +54,17 @@ def export(
     """
     if isinstance(case, str | os.PathLike) and is_results_folder(case):
         case = open_results(case)
-    resolved = open_case(_as_it_ended(case) if isinstance(case, Results) else case, overrides)
-    model = build_model(resolved)
-    nodal = _last_damage(case, model) if isinstance(case, Results) else seeded_damage(model)
+    end = None
+    if not isinstance(case, Results):
+        resolved = open_case(case, overrides)
+        model = build_model(resolved)
+        nodal = seeded_damage(model)
+    else:
+        resolved = open_case(_on_mesh(case, case.mesh), overrides)
+        model = build_model(resolved)
+        nodal = _last_damage(case, model)
+        if model.initial_stress is not None:
+            model, nodal, end = _last_state(case, overrides)
 
     directory = Path(output).expanduser()
     try:
@@ -61,9 +74,8 @@ def export(
         raise InputError(f"cannot write to the folder {directory} ({error.strerror})") from error
     with staging as name:
         staged = Path(name)
-        project = write_standalone_project(
-            model, damage_by_cell(model, nodal), staged, resolved.name
-        )
+        damage = damage_by_cell(model, nodal)
+        project = write_standalone_project(model, damage, staged, resolved.name, end)
         files = sorted(path.name for path in staged.iterdir())
         if not overwrite and (clashes := [f for f in files if (directory / f).exists()]):
             raise InputError(
@@ -91,8 +103,20 @@ def damage_by_cell(model: Model, nodal: Floats) -> Floats:
     return cell_damage(model)(nodal).clip(0, 1)
 
 
-def _as_it_ended(results: Results) -> Case:
-    return results.case_on(results.mesh) if results.case.mesh.adapt else results.case
+def _on_mesh(results: Results, mesh: Mesh) -> Case:
+    return results.case_on(mesh) if results.case.mesh.adapt else results.case
+
+
+def _last_state(results: Results, overrides: Mapping[str, Any] | None) -> tuple[Model, Floats, End]:
+    """The model, the damage and the rest of the state, at the checkpoint."""
+    directory = results.directory
+    if not (checkpoint := read_checkpoint(directory)):
+        raise InputError(f"{directory} has no checkpoint, so its stress cannot be exported")
+    checkpoint = with_pieces(directory, checkpoint)
+    case = _on_mesh(results, checkpoint_mesh(directory, checkpoint))
+    model = build_model(open_case(case, overrides))
+    state = checkpointed_state(model, checkpoint)
+    return model, state.now.damage, End(state.now.load, state.now.displacement, state.at("point"))
 
 
 def _last_damage(results: Results, model: Model) -> Floats:

@@ -19,8 +19,13 @@ _UNBREAKABLE = {
     **dict.fromkeys(["Cohesion", "BeddingCohesion"], 2e8),
     **dict.fromkeys(["FrictionAngle", "BeddingFrictionAngle"], 25),
     **{f"{a}{b}FractureEnergy": 50 for a in ("", "Bedding") for b in ("", "Shear")},
-    **{"BeddingNormal1": 0, "BeddingNormal2": 1, "BeddingNormal3": 0},
-    **{"TangentRegularisation": 0, "FrozenSlip": 0, "Damage": 0, "ResidualStiffness": 1e-8},
+    "BeddingNormal1": 0,
+    "BeddingNormal2": 1,
+    "BeddingNormal3": 0,
+    "TangentRegularisation": 0,
+    "FrozenSlip": 0,
+    "Damage": 0,
+    "ResidualStiffness": 1e-8,
 }
 _VARIABLES = {
     "SMALL_DEFORMATION": ["displacement"],

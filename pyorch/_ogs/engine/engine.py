@@ -9,14 +9,15 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._behaviour import library_path
+from pyorch._behaviour.bundled import LAST_STRESS, WHOLE_STRAIN
 from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError, InputError, RunError
-from pyorch._ogs.engine.integration import Integrals
 from pyorch._ogs.engine.memory import SlipMemory
 from pyorch._ogs.engine.session import require_ogs
 from pyorch._ogs.engine.stepper import FROZEN, Solution, Stepper
+from pyorch._ogs.integration import Integrals, integration_order, plain_tensors
 from pyorch._ogs.writing.project import check_supported, foreign_behaviours, strength_behaviours
-from pyorch._physics.engine import Accuracy, CellFields, Instant, Response
+from pyorch._physics.engine import Accuracy, CellFields, Instant, Response, boundary_share
 from pyorch._physics.solid import intact_stiffness
 
 _MAX_NEWTON_STEPS = 100
@@ -81,17 +82,22 @@ class OgsEngine:
     def __init__(self, model: Model, work_directory: Path) -> None:
         self._model = model
         self._load = np.nan
-        self._integrals = Integrals(model)
+        self._integrals = Integrals(model, integration_order(model))
+        self._prestressed = model.initial_stress is not None
         self._stiffness = np.repeat(intact_stiffness(model), model.mesh.dimension)
         self._memory = SlipMemory(model, self._integrals) if model.crack.yields else None
         self._blend = _FIRST_BLEND
         work_directory.mkdir(parents=True, exist_ok=True)
         self._stepper = Stepper(model, work_directory.absolute())
+        self._initial_forces = _initial_forces(model, self._integrals)
 
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         self._weights = accuracy.weights
         self._damage, self._external = damage, self._model.external_force.at(at.load)
-        balance = self._balance_flowing if self._memory else self._balance_brittle
+        # Only without both is the energy known from the forces, which saves a time step.
+        balance = (
+            self._balance_fully if self._memory or self._prestressed else self._balance_brittle
+        )
         return self._accept(balance(at.load, guess, accuracy), at.load)
 
     def fields(self) -> CellFields:
@@ -138,7 +144,7 @@ class OgsEngine:
             start = state.solution.displacement
         raise self._unconverged(state, _MAX_NEWTON_STEPS, tolerance)
 
-    def _balance_flowing(self, load: float, guess: Floats, accuracy: Accuracy) -> _State:
+    def _balance_fully(self, load: float, guess: Floats, accuracy: Accuracy) -> _State:
         """Levenberg and Marquardt's method, since the tangent is singular where a crack flows."""
         start = guess.copy()
         start[self._model.fixed_dofs] = self._model.fixed_displacement.at(load)
@@ -197,6 +203,9 @@ class OgsEngine:
             )
         if self._memory:
             stored = self._integrals.total(solution.variables["FreeEnergy"])
+        elif self._prestressed:
+            work = solution.variables[LAST_STRESS] * solution.variables[WHOLE_STRAIN]
+            stored = self._integrals.total(work.sum(axis=1)) / 2
         else:
             stored = _half_work(solution.displacement, force)
         return _State(solution, force, sizes, stored, self._unbalanced(force))
@@ -212,7 +221,7 @@ class OgsEngine:
         return norm if norm > self._rounding(state.solution.displacement) else 0.0
 
     def _rounding(self, displacement: Floats) -> float:
-        forces = self._weights * self._stiffness * displacement
+        forces = self._weights * (self._stiffness * np.abs(displacement) + self._initial_forces)
         return float(4 * np.finfo(float).eps * np.linalg.norm(forces))
 
     def _potential(self, displacement: Floats, stored: float) -> float:
@@ -230,11 +239,23 @@ class OgsEngine:
             state.stored,
             self._residual(state),
         )
+        if self._prestressed:
+            size = float(np.linalg.norm(state.meeting_forces))
+            scale = boundary_share(size, self._model.mesh.node_count, self._model.mesh.dimension)
+            response = replace(response, inner_force=scale)
         if not self._memory:
             return response
         self._memory.follow(solution, self._damage)
         cohesive = means(solution.variables["CohesiveEnergy"])[:, 0]
         return replace(response, cohesive_energy=cohesive, bedding_slip=self._memory.bedding_slip())
+
+
+def _initial_forces(model: Model, integrals: Integrals) -> Floats | float:
+    """(dofs,): how large the forces are that the initial stress cancels at each node."""
+    if model.initial_stress is None:
+        return 0.0
+    stress = plain_tensors(model.initial_stress, model.mesh.dimension)[integrals.point_cells]
+    return integrals.internal_force(stress)[1].repeat(model.mesh.dimension)
 
 
 def _half_work(displacement: Floats, internal_force: Floats) -> float:

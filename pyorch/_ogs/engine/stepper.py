@@ -12,6 +12,8 @@ and three arrays of the mesh steer it from memory:
 
 The strength law has a memory, which every time step would move on. Two more arrays steer it:
 FrozenSlip holds the memory in all steps but a commit, and TangentRegularisation stiffens a step.
+
+An initial stress is that of the intact rock, so each session starts with C⁻¹σ₀ as its WholeStrain.
 """
 
 from collections.abc import Mapping
@@ -21,9 +23,11 @@ from pathlib import Path
 import numpy as np
 
 from pyorch._arrays import Floats, Mask
+from pyorch._behaviour.bundled import START, WHOLE_STRAIN
 from pyorch._case.model import Model
-from pyorch._ogs.engine.integration import integration_order
 from pyorch._ogs.engine.session import Session
+from pyorch._ogs.integration import Integrals, integration_order
+from pyorch._ogs.mirror import Mirror
 from pyorch._ogs.writing.markup import element, leaf
 from pyorch._ogs.writing.project import (
     BULK,
@@ -67,15 +71,20 @@ class Stepper:
 
     def __init__(self, model: Model, directory: Path) -> None:
         self._model = model
-        self._results = _STRENGTH_RESULTS if model.crack.yields else _BRITTLE_RESULTS
+        self._results: tuple[str, ...] = (
+            _STRENGTH_RESULTS if model.crack.yields else _BRITTLE_RESULTS
+        )
         self._memory: Mapping[str, Floats] = {}
+        self._initial = _initial_strain(model)
+        if self._initial and not model.crack.yields:
+            self._results += START
         self.log = directory / "ogs.log"
         self._project = directory / "engine.prj"
         self._threads = model.solver.threads or 1
         self._dimension = model.mesh.dimension
         self._fixed = np.zeros(model.mesh.points.size, dtype=bool)
         self._fixed[model.fixed_dofs] = True
-        _write_project(model, self._project, {})
+        _write_project(model, self._project, self._initial)
         self._start()
 
     def evaluate(self, displacement: Floats, damage: Floats) -> Solution:
@@ -135,7 +144,7 @@ class Stepper:
         if self._spent():
             self.close()
             if self._model.crack.yields:
-                _write_project(self._model, self._project, self._memory)
+                _write_project(self._model, self._project, {**self._initial, **self._memory})
             self._start()
         held, force = np.ones_like(self._fixed), np.zeros_like(displacement)
         return self._step(displacement, held, damage, force, 0, 1.0, commit)
@@ -172,6 +181,14 @@ class Stepper:
             arrays["NodalForces"][:-1].ravel(),
         )
         return self._last
+
+
+def _initial_strain(model: Model) -> dict[str, Floats]:
+    if model.initial_stress is None:
+        return {}
+    mirror = Mirror(model, Integrals(model, integration_order(model)))
+    mirror.move(np.zeros(model.mesh.points.size), np.zeros(model.mesh.cell_count))
+    return mirror.variables([WHOLE_STRAIN])
 
 
 def _cell_inputs(

@@ -17,13 +17,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS, is_ours
+from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS, WHOLE_STRAIN, is_ours
 from pyorch._behaviour.points import ROOM_TEMPERATURE
 from pyorch._case.model import Model, Region
 from pyorch._errors import InputError
 from pyorch._mesh import CellBlock, Mesh, write_vtu
+from pyorch._ogs.integration import plain_tensors
 from pyorch._ogs.writing.axes import acceptable_axes
 from pyorch._ogs.writing.markup import element, leaf, numbers, safe_name
+from pyorch._physics.solid import region_behaviour
 
 BULK = "bulk"
 DAMAGE = "Damage"
@@ -63,6 +65,13 @@ def check_supported(model: Model) -> None:
             "OpenGeoSys has no plane stress. Use `--engine builtin`, plane strain, or a 3D mesh "
             "that is one cell thick."
         )
+    for region in model.regions if model.initial_stress is not None else ():
+        if WHOLE_STRAIN not in region_behaviour(model, region).state_variables:
+            raise InputError(
+                f"pyorch cannot hand initial_stress to OpenGeoSys with {region.behaviour} of "
+                f"{model.library.name}: it has no {WHOLE_STRAIN}, so it may drop that stress. "
+                "Build pyorch's behaviours anew, or run the case with `--engine builtin`."
+            )
 
 
 def foreign_behaviours(model: Model) -> list[str]:
@@ -110,6 +119,8 @@ class Project:
         self._curves: list[Element] = []
         self._conditions: list[Element] = []
         self._sources: list[Element] = []
+        self._initial_stress: list[Element] = []
+        self._initial_displacement = ""
         self._shared = {
             name: self._cell_field(name, value)
             if isinstance(value, np.ndarray)
@@ -162,9 +173,24 @@ class Project:
             element("source_term", mesh=mesh, type="Nodal", component=axis, parameter=parameter)
         )
 
-    def start_from(self, state: Mapping[str, Floats], integration_order: int) -> None:
-        """Give state variables, (integration points, components), their initial values."""
+    def set_initial_stress(self, stress: Floats) -> None:
+        """(cells, 6): Kelvin vectors."""
+        name, tensors = "initial_stress", plain_tensors(stress, self._model.mesh.dimension)
+        uniform = (tensors == tensors[0]).all()
+        name = self.constant(name, tensors[0]) if uniform else self._cell_field(name, tensors)
+        self._initial_stress = [leaf("initial_stress", name)]
+
+    def set_initial_displacement(self, displacement: Floats) -> None:
+        vectors = displacement.reshape(self._model.mesh.points.shape)
+        self._initial_displacement = self.node_field("initial_displacement", vectors)
+
+    def start_from(
+        self, state: Mapping[str, Floats], integration_order: int, stress: Floats | None = None
+    ) -> None:
+        """Give state variables and the stress their initial values, each (points, components)."""
         arrays = {state_array(name): values for name, values in state.items()}
+        if stress is not None:
+            arrays["sigma_ip"] = stress
         entries = [
             {"name": n, "number_of_components": a.shape[1], "integration_order": integration_order}
             for n, a in arrays.items()
@@ -264,6 +290,7 @@ class Project:
         return element(
             "process",
             *self._relations,
+            *self._initial_stress,
             leaf("specific_body_force", numbers(np.zeros(self._model.mesh.dimension))),
             element("process_variables", process_variable="displacement"),
             element(
@@ -286,6 +313,7 @@ class Project:
 
     def _variable(self) -> Element:
         dimension = self._model.mesh.dimension
+        initial = self._initial_displacement or self.constant("at_rest", np.zeros(dimension))
         return element(
             "process_variable",
             element("boundary_conditions", *self._conditions),
@@ -293,7 +321,7 @@ class Project:
             name="displacement",
             components=dimension,
             order=1,
-            initial_condition=self.constant("at_rest", np.zeros(dimension)),
+            initial_condition=initial,
         )
 
 

@@ -1,15 +1,22 @@
-"""A project that plain `ogs` runs: the model's load path, at a damage that stays as it is."""
+"""A project that plain `ogs` runs, at a damage that stays as it is.
+
+It follows the model's load path, or it starts where a run has ended and holds that load.
+"""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
+from pyorch._behaviour.bundled import START
 from pyorch._case.model import Model, Schedule
+from pyorch._ogs.integration import Integrals
+from pyorch._ogs.mirror import Mirror
 from pyorch._ogs.writing.markup import element, leaf, safe_name
 from pyorch._ogs.writing.project import (
     DAMAGE,
@@ -24,6 +31,7 @@ from pyorch._ogs.writing.project import (
 )
 from pyorch._physics.solid import intact_stiffness
 
+_ORDER = 2  # which OpenGeoSys needs to extrapolate to the nodes
 _SPREAD_STEPS = 10
 _STEPS_OF_A_PART = 50
 _NODAL_FIELDS = ("sigma", "epsilon", "CrackDrivingEnergy")
@@ -32,24 +40,31 @@ _STRENGTH_FIELDS = ("CrackStrain", "MatrixSlip", "BeddingSlip")
 # step lowers the energy. With less, the iteration can cycle where slip stops or turns.
 _BLEND = 0.51
 _FLOWING_ITERATIONS = 100_000
+_MARGIN = 100  # by which a step is solved more exactly than solver.tolerance
 
 
-def write_standalone_project(model: Model, damage: Floats, directory: Path, name: str) -> Path:
+class End(NamedTuple):
+    """Of a run: its last load, its displacement (dofs,), and its engine's memory."""
+
+    load: float
+    displacement: Floats
+    memory: Mapping[str, Floats]
+
+
+def write_standalone_project(
+    model: Model, damage: Floats, directory: Path, name: str, end: End | None = None
+) -> Path:
     """Write `name`.prj with its meshes and a copy of the library; `damage` is (cells,)."""
     check_supported(model)
     name = safe_name(name)
     strength = strength_behaviours(model)
-    if strength or foreign_behaviours(model):
-        times, loads = _every_step(model)
-    else:
-        loads = _every_step(model)[1]
-        loads = loads[_chosen_steps(loads)]
-        times = np.arange(1.0, len(loads) + 1)
+    times, loads = (np.array([0.0, 1.0]), np.full(2, end.load)) if end else _path(model)
     shared: dict[str, float | Floats] = {DAMAGE: damage}
     if strength:
         shared[REGULARISATION] = _BLEND
     project = Project(model, Path(model.library.name), shared)
-    _Loading(project, model, np.append(0, times), np.append(0, loads)).add_all()
+    _Loading(project, model, times, loads).add_all()
+    allowed_force = _set_start(project, model, damage, end)
     only_strength = all(region.behaviour in strength for region in model.regions)
     nodal = (*_NODAL_FIELDS, *_STRENGTH_FIELDS) if only_strength else _NODAL_FIELDS
     variables = ("displacement", "NodalForces", DAMAGE, *nodal)
@@ -63,16 +78,51 @@ def write_standalone_project(model: Model, damage: Floats, directory: Path, name
     path = directory / f"{name}.prj"
     shutil.copyfile(model.library, directory / model.library.name)
     procedure = Procedure(
-        times=times,
-        integration_order=2,
+        times=times[1:],
+        integration_order=_ORDER,
         newton_iterations=_FLOWING_ITERATIONS if strength else 100,
-        criterion=_criterion(model),
+        criterion=_criterion(model, allowed_force),
         linear_solver=linear,
         output=output,
         nodal_fields=nodal,
     )
     project.write(path, procedure)
     return path
+
+
+def _path(model: Model) -> tuple[Floats, Floats]:
+    """The times and the loads, from zero."""
+    times, loads = _every_step(model)
+    if not (strength_behaviours(model) or foreign_behaviours(model)):
+        loads = loads[_chosen_steps(loads)]
+        times = np.arange(1.0, len(loads) + 1)
+    if model.initial_stress is not None:  # it finds its balance first, and our laws know no time
+        loads = np.append(0, loads)
+        times = np.arange(1.0, len(loads) + 1)
+    return np.append(0, times), np.append(0, loads)
+
+
+def _set_start(project: Project, model: Model, damage: Floats, end: End | None) -> float:
+    """Give OpenGeoSys our state at the start, and return the unbalanced force to allow.
+
+    In a case, the initial stress is that of the intact rock, which a crack gives up. So the whole
+    strain goes with it: from the stress alone, a behaviour would make the crack carry it.
+    """
+    if model.initial_stress is None:
+        return 0.0
+    mirror = Mirror(model, Integrals(model, _ORDER))
+    if end is None:
+        force = mirror.move(np.zeros(model.mesh.points.size), np.zeros_like(damage))
+        project.set_initial_stress(model.initial_stress)
+        if damage.any():
+            project.start_from(mirror.variables(START), _ORDER)
+    else:
+        mirror.recall(end.memory)
+        force = mirror.move(end.displacement, damage)
+        project.set_initial_displacement(end.displacement)
+        project.start_from(mirror.variables(), _ORDER, mirror.stress())
+    # A run's end is held to the run's own tolerance.
+    return model.solver.tolerance / (1 if end else _MARGIN) * float(np.linalg.norm(force))
 
 
 def _every_step(model: Model) -> tuple[Floats, Floats]:
@@ -87,14 +137,16 @@ def _every_step(model: Model) -> tuple[Floats, Floats]:
     return times, loads
 
 
-def _criterion(model: Model) -> Element:
+def _criterion(model: Model, allowed_force: float) -> Element:
     """Each has an absolute tolerance too, since at zero load the relative measure is 0/0."""
     size = float(np.ptp(model.mesh.points, axis=0).max())
     kind, relative, absolute = "DeltaX", 1e-8, 1e-16 * size
-    if strength_behaviours(model):
-        # Where a crack flows, the forces are unique but the displacement need not be.
-        kind, relative = "Residual", model.solver.tolerance / 100
+    # Where a crack flows, the forces are unique but the displacement need not be. And under an
+    # initial stress, a step may hardly move the body.
+    if strength_behaviours(model) or allowed_force:
+        kind, relative = "Residual", model.solver.tolerance / _MARGIN
         absolute = 1e-14 * size * float(np.linalg.norm(intact_stiffness(model)))
+        absolute = max(absolute, allowed_force)
     return element(
         "convergence_criterion", type=kind, norm_type="NORM2", reltol=relative, abstol=absolute
     )

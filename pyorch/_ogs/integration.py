@@ -31,17 +31,23 @@ def integration_order(model: Model) -> int:
     return 1 if simplices and model.hypothesis != "Axisymmetrical" else 2
 
 
+def plain_tensors(kelvin: Floats, dimension: int) -> Floats:
+    """Kelvin vectors (n, 6) in MFront's order to the tensors (n, 4 or 6) of OpenGeoSys."""
+    return np.asarray((kelvin / WEIGHTS)[:, _MFRONT_ORDER[: 2 * dimension]])
+
+
 class Integrals:
     """Takes arrays with a row for each integration point of OpenGeoSys, cell after cell."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, order: int) -> None:
+        self.order = order
         self._points = model.mesh.points
         self._axisymmetric = model.hypothesis == "Axisymmetrical"
         self._blocks: list[tuple[CellBlock, Quadrature, Indices]] = []
         start, counts = 0, []
         for block in model.mesh.blocks:
             rule = quadrature(self._points, block, self._axisymmetric)
-            nearest = _NEAREST_NODES[block.kind] if integration_order(model) == 2 else (0,)
+            nearest = _NEAREST_NODES[block.kind] if order == 2 else (0,)
             ours = [nearest.index(node) for node in rule.shape.argmax(axis=1)]
             rows = start + len(nearest) * np.arange(len(block.nodes))[:, None] + ours
             self._blocks.append((block, rule, rows))
