@@ -1,14 +1,16 @@
-# make run    crack a coarse plate
-# make test   run all but the slow tests; ARGS="tests/case -k units" picks some
-# make docs   build the manual as a site, in build/site
-# make lint   check style, types and compiler warnings
-# make mpi    add mpi4py, and petsc4py for the PETSc in PETSC_DIR (Debian's libpetsc-real-dev)
-# make test-mpi      run the tests on several ranks, which `make test` skips without `make mpi`
+# make run     crack a coarse plate, with only pip and a compiler
+# make mfront  install TFEL, MGIS and OpenGeoSys in .conda, and compile the behaviours with mfront
+# make paper   check that library with MTest and MGIS, and crack the paper's plates in OpenGeoSys
+# make test    run all but the slow tests; ARGS="tests/case -k units" picks some
+# make docs    build the manual as a site, in build/site
+# make lint    check style, types and compiler warnings
+# make mpi     add mpi4py, and petsc4py for the PETSc in PETSC_DIR (Debian's libpetsc-real-dev)
+# make test-mpi      run the tests on several ranks, which `make test` skips
 # make test-slow     run the tests that are marked slow
 # make test-lowest   run a part of the tests with the lowest versions that pyproject.toml allows
 # make test-installs install the last commit from a wheel, an sdist and git, and run it
 # make test-aarch64  build for aarch64, and test the compiled code under qemu
-# The first eight make their environment in .venv if need be, and rebuild C++ that has changed.
+# All but the last two make their environment if need be, and rebuild C++ that has changed.
 
 PYTHON ?= python3
 PETSC_DIR ?= /usr/lib/petsc
@@ -22,6 +24,10 @@ BUILD_INPUTS := pyproject.toml CMakeLists.txt $(CXX_FILES) \
 LOWEST := $(VENV)/lowest
 INSTALL_LOWEST := $(BIN)/python -m pip --python $(LOWEST)/bin/python install --quiet \
 	--disable-pip-version-check --no-compile
+CONDA_TOOL ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
+TFEL := .conda
+WITH_TFEL := PATH="$(CURDIR)/$(TFEL)/bin:$$PATH" TFELHOME="$(CURDIR)/$(TFEL)"
+MFRONT_LIBRARY := build/mfront/libOrthogonalSplits.so
 PYTEST := -m pytest -n 2 --dist loadfile
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
@@ -35,23 +41,41 @@ LOWEST_TESTS := tests/install tests/mesh/test_mesh_files.py tests/mesh/test_mesh
 	tests/cli/test_commands.py::test_bad_input_exits_with_2_and_writes_nothing \
 	tests/sweep/test_sweep_runs.py::test_a_bad_case_costs_only_its_row
 
-.PHONY: run mpi test test-mpi docs test-slow test-lowest test-installs test-aarch64 lint clean
+.PHONY: run mfront paper mpi test test-mpi docs test-slow test-lowest test-installs test-aarch64 lint clean
 
 run: $(VENV)/.run-installed
 	$(BIN)/pyorch run tension-coarse -o results/tension-coarse --overwrite
 
+mfront: $(MFRONT_LIBRARY) $(TFEL)/.installed
+	@echo 'mfront has built $(MFRONT_LIBRARY). For the tools: $(notdir $(CONDA_TOOL)) activate ./$(TFEL)'
+
+paper: mfront
+	$(WITH_TFEL) $(ONE_THREAD) $(TFEL)/bin/python benchmarks/paper_route.py $(MFRONT_LIBRARY) results/paper-route
+
 mpi: $(VENV)/.run-installed $(VENV)/.mpi-installed
 
-test: $(VENV)/.test-installed
-	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow" $(ARGS)
+# The slow tests are few and long, so they are dealt out one by one.
+test: CHOSEN := -m "not slow"
+test-slow: CHOSEN := --dist worksteal -m slow
+test test-slow: export PYTEST_ARGS = $(PYTEST) $(CHOSEN) $(ARGS)
+
+# Only a failure to make the environment leads to .venv. A behaviour that does not compile is an error.
+test test-slow:
+	@if [ -n "$(CONDA_TOOL)$(filter-out 0,$(PYORCH_REQUIRE_TFEL))" ] && $(MAKE) -s $(TFEL)/.made; \
+	then $(MAKE) --no-print-directory test-with-tfel; \
+	else [ -z "$(filter-out 0,$(PYORCH_REQUIRE_TFEL))" ] && $(MAKE) --no-print-directory test-without-tfel; fi
+
+test-with-tfel: $(MFRONT_LIBRARY) $(TFEL)/.installed
+	$(WITH_TFEL) $(ONE_THREAD) PYORCH_REQUIRE_TFEL=1 PYORCH_MFRONT_LIBRARY=$(MFRONT_LIBRARY) \
+		$(TFEL)/bin/python $(PYTEST_ARGS)
+
+test-without-tfel: $(VENV)/.test-installed
+	$(ONE_THREAD) $(BIN)/python $(PYTEST_ARGS)
+	@echo 'Left out: the tests with real MFront, MTest and MGIS. `make mfront` says what they need.'
 
 # Ranks wait for each other many times a step, so other tests beside them would slow them greatly.
 test-mpi: $(VENV)/.test-installed $(VENV)/.mpi-installed
 	$(ONE_THREAD) PYORCH_TESTS_NEED_MPI=1 $(BIN)/python -m pytest $(or $(ARGS),tests/ranks)
-
-# The slow tests are few and long, so they are dealt out one by one.
-test-slow: $(VENV)/.test-installed
-	$(ONE_THREAD) $(BIN)/python $(PYTEST) --dist worksteal -m slow $(ARGS)
 
 test-lowest: $(LOWEST)/.installed
 	$(ONE_THREAD) PYTHONDONTWRITEBYTECODE= $(LOWEST)/bin/python $(PYTEST) --disable-warnings \
@@ -76,7 +100,24 @@ docs: $(VENV)/.docs-installed
 	@echo 'Open build/site/index.html in a browser.'
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) $(TFEL) build dist
+
+$(TFEL)/.made: environment.yml
+	@test -n "$(CONDA_TOOL)" || { echo 'TFEL and MGIS come from conda-forge, which needs micromamba,' \
+		'mamba or conda on the PATH. See https://mamba.readthedocs.io, or install Miniforge.'; exit 2; }
+	rm -rf $(TFEL)
+	"$(CONDA_TOOL)" env create --quiet --yes --file environment.yml --prefix "$(CURDIR)/$(TFEL)"
+	touch $@
+
+$(TFEL)/.installed: $(BUILD_INPUTS) $(TFEL)/.made
+	$(TFEL)/bin/python -m pip install --quiet --disable-pip-version-check --root-user-action ignore \
+		--editable '.[ogs,cluster,test]'
+	touch $@
+
+$(MFRONT_LIBRARY): $(filter behaviours/% cmake/% CMakeLists.txt,$(BUILD_INPUTS)) $(TFEL)/.made
+	$(WITH_TFEL) $(TFEL)/bin/cmake -S . -B $(@D) -DPYORCH_MFRONT=ON
+	$(WITH_TFEL) $(TFEL)/bin/cmake --build $(@D) --parallel 2
+	touch $@
 
 # Debian's Python comes without ensurepip; the system's pip then seeds the environment.
 $(BIN)/pip:

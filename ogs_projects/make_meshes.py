@@ -1,10 +1,8 @@
-"""Write the meshes of these projects anew: python ogs_projects/make_meshes.py [CELLS]
+"""Write the meshes of these projects anew: python ogs_projects/make_meshes.py
 
-CELLS is the number of cells along a side of the notched plate; the crack's length scale is two
-cells. The plate's damage fields come from running the four benchmarks on it.
+The four plates are the paper's benchmarks at 45°, run to their end on meshes that follow the crack.
 """
 
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,13 +10,12 @@ import numpy as np
 
 import pyorch
 from pyorch._case import build_model
-from pyorch._mesh import CellBlock, Mesh, box, notched_plate, write_vtu
+from pyorch._mesh import CellBlock, Mesh, box, write_vtu
 from pyorch._ogs.writing.project import bulk_ids, node_mesh
 from pyorch._tasks.export import damage_by_cell
 
 FOLDER = Path(__file__).with_name("meshes")
-SIDE = 1e-3
-FINAL_LOADS = {"tension": 6e-6, "shear": 1.6e-5}
+GRIPS = {"bottom": ["bottom"], "top": ["top"]}
 
 
 def write(name, mesh, cell_data, boundaries):
@@ -28,18 +25,15 @@ def write(name, mesh, cell_data, boundaries):
         write_vtu(FOLDER / f"{name}_{boundary}.vtu", node_mesh(mesh, nodes), bulk_ids(nodes))
 
 
-def final_damage(mesh, benchmark, split, length):
-    overrides = {
-        "mesh": mesh,
-        "material.angle": 45,
-        "model.split": split,
-        "model.length": length,
-        "loading.steps": [{"to": FINAL_LOADS[benchmark], "count": 20}],
-    }
+def write_plate(benchmark, split):
+    overrides = {"material.angle": 45, "model.split": split}
     with TemporaryDirectory() as folder:
-        results = pyorch.run(benchmark, folder, overrides=overrides)
-        damage = results.fields(results.saved_steps[-1]).damage
-        return damage_by_cell(build_model(results.case), damage)
+        results = pyorch.run(f"{benchmark}-adaptive", folder, overrides=overrides)
+        last = results.fields(results.saved_steps[-1])
+        damage = damage_by_cell(build_model(results.case_on(last.mesh)), last.damage)
+    name = f"{benchmark}_{split.replace('-', '_')}"
+    write(name, last.mesh, {"damage": damage}, GRIPS)
+    print(f"{name}: {last.mesh.cell_count} cells, last force {results.history['force'][-1]:.5g}")
 
 
 def write_block():
@@ -54,29 +48,20 @@ def write_block():
     write_vtu(FOLDER / "block_sides.vtu", sides, bulk_ids(nodes))
 
 
-def main(cells=24):
+def main():
     FOLDER.mkdir(exist_ok=True)
-    grips = {"bottom": ["bottom"], "top": ["top"]}
-
-    h = SIDE / int(cells)
-    plate = notched_plate(SIDE, h, refine="all", structured=True)
-    damage = {
-        f"damage_{benchmark}_{split.replace('-', '_')}": final_damage(
-            plate, benchmark, split, 2 * h
-        )
-        for benchmark in FINAL_LOADS
-        for split in ("vol-dev", "no-tension")
-    }
-    write("plate", plate, damage, grips)
+    for benchmark in ("tension", "shear"):
+        for split in ("vol-dev", "no-tension"):
+            write_plate(benchmark, split)
 
     square = box([1, 1], [15, 15])
     x, y = np.abs(square.points[square.blocks[0].nodes].mean(axis=1) - 0.5).T
     crack = (x < 0.25) & (y < 0.01)
-    write("cracked", square, {"damage": crack.astype(float)}, grips | {"sides": ["left", "right"]})
+    write("cracked", square, {"damage": crack.astype(float)}, GRIPS | {"sides": ["left", "right"]})
 
     write("cube", box([1, 1, 1], [1, 1, 1]), {}, {})
     write_block()
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

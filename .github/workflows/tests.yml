@@ -23,4 +23,6 @@ jobs:
           sudo apt-get update && sudo apt-get install --yes --no-install-recommends
           libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1
           libpetsc-real-dev
+      - name: Put the runner's conda on the PATH, for TFEL and MGIS
+        run: echo "$CONDA/condabin" >> "$GITHUB_PATH"
       - run: .ci/run

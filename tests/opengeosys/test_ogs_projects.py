@@ -52,19 +52,32 @@ def test_no_project_goes_unchecked():
     assert {path.stem for path in PROJECTS.glob("*.prj")} == checked
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "split"), BENCHMARKS)
 def test_benchmark_gives_the_builtin_engines_force(name, split, folder):
     stem = f"{name}_{split.replace('-', '_')}"
     forces = on_top(run_plain_ogs(folder / f"{stem}.prj")[-1], "NodalForces").sum(axis=0)
 
-    mesh = read_mesh(folder / "meshes/plate.vtu")
+    mesh = read_mesh(folder / f"meshes/{stem}.vtu")
     overrides = {"mesh": mesh, "material.angle": 45, "model.split": split}
     model = model_of(
         name, overrides | {"boundary.0.on": {"y": -5e-4}, "boundary.1.on": {"y": 5e-4}}
     )
-    load, axis = {"tension": (6e-6, 1), "shear": (1.6e-5, 0)}[name]
-    response = balance(builtin_engine(model), model, load, mesh.cell_data[f"damage_{stem}"])
+    axis = {"tension": 1, "shear": 0}[name]
+    response = balance(builtin_engine(model), model, 2e-5, mesh.cell_data["damage"])
     assert forces[axis] == pytest.approx(model.force_weights @ response.internal_force, rel=1e-8)
+
+
+@pytest.mark.parametrize(("name", "split"), BENCHMARKS)
+def test_benchmark_holds_the_papers_crack(name, split):
+    """In tension it reaches the edge, and in shear it turns down and does not."""
+    mesh = read_mesh(PROJECTS / f"meshes/{name}_{split.replace('-', '_')}.vtu")
+    x, y = 1e3 * mesh.points[mesh.blocks[0].nodes[mesh.cell_data["damage"] > 0.95]].mean(axis=1).T
+    assert np.hypot(x, y).min() < 0.01
+    if name == "tension":
+        assert x.max() > 0.49 and np.abs(y).max() < 0.1
+    else:
+        assert -0.495 < y.min() < -0.3 and x.max() < 0.49
 
 
 def test_one_element_gives_the_point_drivers_stress(folder):

@@ -44,6 +44,8 @@ class Procedure:
     output: Sequence[Element]
     nodal_fields: Sequence[str] = ()
     """What to extrapolate from the integration points, which needs the order 2."""
+    damping: float = 1.0
+    """The share of each Newton step that is taken."""
 
 
 @dataclass
@@ -362,6 +364,7 @@ def _time_loop(procedure: Procedure) -> Element:
 def _solvers(procedure: Procedure) -> tuple[Element, Element]:
     newton = element(
         "nonlinear_solver",
+        *([leaf("damping", str(procedure.damping))] if procedure.damping < 1 else []),
         name="newton",
         type="Newton",
         max_iter=procedure.newton_iterations,

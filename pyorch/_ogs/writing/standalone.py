@@ -40,6 +40,9 @@ _STRENGTH_FIELDS = ("CrackStrain", "MatrixSlip", "BeddingSlip")
 # step lowers the energy. With less, the iteration can cycle where slip stops or turns.
 _BLEND = 0.51
 _FLOWING_ITERATIONS = 100_000
+# In a broken cell, a split's tangent leaps between the residual and the full stiffness. Full steps
+# then open and shut the same cells in turn.
+_BROKEN, _DAMPING, _SPLIT_ITERATIONS = 0.9, 0.8, 1000
 _MARGIN = 100  # by which a step is solved more exactly than solver.tolerance
 
 
@@ -80,11 +83,12 @@ def write_standalone_project(
     procedure = Procedure(
         times=times[1:],
         integration_order=_ORDER,
-        newton_iterations=_FLOWING_ITERATIONS if strength else 100,
+        newton_iterations=_FLOWING_ITERATIONS if strength else _SPLIT_ITERATIONS,
         criterion=_criterion(model, allowed_force),
         linear_solver=linear,
         output=output,
         nodal_fields=nodal,
+        damping=_DAMPING if not only_strength and damage.max() > _BROKEN else 1.0,
     )
     project.write(path, procedure)
     return path
