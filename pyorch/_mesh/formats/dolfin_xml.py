@@ -94,7 +94,7 @@ def _add_groups(raw: RawMesh, markers: Element, name: str) -> None:
         if is_cells or not dimension:
             members = np.arange(len(cells) if is_cells else len(raw.points))
         else:
-            members = _numbered(entities.reshape(-1, dimension + 1), values, name)
+            members = _numbered(entities.reshape(-1, dimension + 1), values, name, raw.notices)
         if len(members) != len(values):
             raise InputError(f"{name} has {len(values)} values, so it is for another mesh.")
     if not np.array_equal(values, np.rint(values)):
@@ -108,7 +108,7 @@ def _add_groups(raw: RawMesh, markers: Element, name: str) -> None:
             raw.facet_sets[group] = [CellBlock(("line", "triangle")[dimension - 1], chosen)]
 
 
-def _numbered(entities: Indices, values: Indices, name: str) -> Indices:
+def _numbered(entities: Indices, values: Indices, name: str, notices: list[str]) -> Indices:
     """The edges or faces in dolfin's numbering, which the file takes for granted.
 
     Early releases number them as the cells meet them, and later ones in sorted order. The wrong
@@ -123,6 +123,12 @@ def _numbered(entities: Indices, values: Indices, name: str) -> Indices:
     scatter = [(len(np.unique(ordered[o[marked]])), (uses[o[marked]] > 1).sum()) for o in orders]
     for order, own, other in zip(orders, scatter, scatter[::-1], strict=True):
         if own != other and own[0] <= other[0] and own[1] <= other[1]:
+            if own[1] and 3 * own[0] > 2 * other[0]:  # inside the body, and hardly closer together
+                notices.append(
+                    f"the mesh's {name} does not say how it numbers the facets, and the order that "
+                    "is taken fits little better than dolfin's other. Check its groups, or save "
+                    "the markers from FEniCS as XDMF"
+                )
             return np.asarray(ordered[order])
     if np.array_equal(orders[0][marked], orders[1][marked]):
         return ordered

@@ -5,6 +5,7 @@ meshio drops the side sets and the blocks' names, and leaves second-order nodes 
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from pyorch._mesh.formats.netcdf import NetCdf, open_netcdf
 from pyorch._mesh.formats.notices import Formulation, element_notices
 from pyorch._mesh.mesh import CellBlock
 from pyorch._mesh.raw import RawMesh
+from pyorch._mesh.topology import first_alike
 
 _SHAPES = {
     "SPHERE|CIRCLE|NODE": "vertex",
@@ -60,7 +62,7 @@ def read(path: Path) -> RawMesh:
             _extend(raw.node_sets, name, file.integers(f"node_ns{number}") - 1)
         _add_side_sets(raw, file, types)
         _add_fields(raw, file, starts)
-        raw.notices = element_notices(_losses(raw, types))
+        raw.notices += element_notices(_losses(raw, types))
         if "node_num_map" in file and "n_comm_nids" in file:
             raw.notices.append(
                 "the mesh file is one processor's piece of a larger mesh. Join the pieces with epu"
@@ -116,31 +118,80 @@ def _add_side_sets(raw: RawMesh, file: NetCdf, types: list[str]) -> None:
     ]
     if any(((cells < 0) | (cells >= raw.cell_count)).any() for _, cells, _ in sets):
         raise InputError("a side set uses a cell that the file does not define.")
-    by_cubit = "cubit" in file.attribute("", "title").lower()
-    start = 0
-    for block, element_type in zip(raw.blocks, types, strict=True):
-        stop, shape = start + len(block.nodes), node_order.shape_of(block.kind)
-        own = [
-            (name, c[at] - start, s[at])
-            for name, c, s in sets
-            if (at := (start <= c) & (c < stop)).any()
-        ]
-        start = stop
-        table = corners(_SIDES.get(shape, ""))
-        # A shell's first two sides are its faces. Cubit counts so for any triangle in space,
-        # and libMesh does not.
-        is_shell = "SHELL" in element_type
-        if shape == "triangle" and raw.points.shape[1] == 3:
-            is_shell |= by_cubit or any(sides.max() > 2 for _, _, sides in own)
-        if is_shell and shape in _SHELL_FACES:
-            table = corners(_SHELL_FACES[shape]) + table
-        for name, cells, sides in own:
-            for number in np.unique(sides):
-                chosen = CellBlock(block.kind, block.nodes[cells[sides == number]])
-                if table and not 0 <= number < len(table):
-                    raise InputError(f"{name} names side {number + 1} of a {element_type} cell.")
-                facets = node_order.side(chosen, table[number]) if table else chosen
-                raw.facet_sets.setdefault(name, []).append(facets)
+    starts = np.cumsum([0, *(len(block.nodes) for block in raw.blocks)])
+    parts = [
+        _Sides(name, element_type, block, cells[own] - start, sides[own])
+        for block, element_type, start in zip(raw.blocks, types, starts, strict=False)
+        for name, cells, sides in sets
+        if (own := (start <= cells) & (cells < start + len(block.nodes))).any()
+    ]
+    in_space = raw.points.shape[1] == 3
+    unclear = [p for p in parts if in_space and p.shape == "triangle" and not p.is_shell]
+    as_shells = bool(unclear) and _triangles_are_shells(unclear, file, raw.notices)
+    for part in parts:
+        is_shell = part.is_shell or (as_shells and part.shape == "triangle")
+        raw.facet_sets.setdefault(part.name, []).extend(part.facets(is_shell))
+
+
+@dataclass(frozen=True, eq=False)
+class _Sides:
+    """What a side set has of one block. `cells` and `sides` count from 0."""
+
+    name: str
+    element_type: str
+    block: CellBlock
+    cells: Indices
+    sides: Indices
+
+    @property
+    def shape(self) -> str:
+        return node_order.shape_of(self.block.kind)
+
+    @property
+    def is_shell(self) -> bool:
+        return "SHELL" in self.element_type
+
+    def facets(self, is_shell: bool) -> Iterator[CellBlock]:
+        """A shell's first two sides are its faces."""
+        table = corners(_SIDES.get(self.shape, ""))
+        if is_shell and self.shape in _SHELL_FACES:
+            table = corners(_SHELL_FACES[self.shape]) + table
+        for number in np.unique(self.sides):
+            chosen = CellBlock(self.block.kind, self.block.nodes[self.cells[self.sides == number]])
+            if table and not 0 <= number < len(table):
+                raise InputError(
+                    f"{self.name} names side {number + 1} of a {self.element_type} cell."
+                )
+            yield node_order.side(chosen, table[number]) if table else chosen
+
+    def lie_on_outline(self, first_edge: int) -> bool:
+        """Of a block of triangles, if the side `first_edge` joins the corners 0 and 1."""
+        edges = self.block.nodes[:, corners(_SIDES["triangle"])].reshape(-1, 2)
+        first = first_alike(edges)
+        is_outer = (np.bincount(first)[first] == 1).reshape(-1, 3)
+        own = self.sides - first_edge
+        return bool(own.min() >= 0 and is_outer[self.cells, own].all())
+
+
+def _triangles_are_shells(parts: list[_Sides], file: NetCdf, notices: list[str]) -> bool:
+    """SEACAS and Cubit count the sides of a triangle in space as a shell's, and libMesh does not.
+
+    No file says which, but only a shell has a fourth side, and side sets mostly outline blocks.
+    """
+    if any(part.sides.max() > 2 for part in parts):
+        return True
+    by_cubit = file.attribute("", "title").lower().startswith("cubit(")
+    plain, shells = (all(part.lie_on_outline(first) for part in parts) for first in (0, 2))
+    chosen = by_cubit if plain == shells else shells
+    if plain == shells or (plain and by_cubit):
+        how = "1 and 2 as faces, and 3 as the first edge, as Cubit does"
+        notices.append(
+            "the mesh file does not show how it numbers the sides of its triangles. They are taken "
+            f"{how if chosen else 'as the edges 1 to 3, as MOOSE does'}. Check the side sets "
+            f"{', '.join(dict.fromkeys(part.name for part in parts))}, or save the mesh with two "
+            "coordinates"
+        )
+    return chosen
 
 
 def _add_fields(raw: RawMesh, file: NetCdf, starts: dict[int, int]) -> None:
