@@ -15,6 +15,7 @@ from pyorch._case.tables import blame
 from pyorch._errors import InputError
 from pyorch._fem.elements import shortest_edges
 from pyorch._mesh.mesh import Mesh
+from pyorch._mesh.series import Series
 from pyorch._mesh.simplices import as_simplices
 
 _FINER = 4  # than the given cells, where the case leaves both h and ℓ open
@@ -40,16 +41,25 @@ class Problem:
         mesh = self.given_mesh
         with blame(self._case._origin):
             if self._case.mesh.adapt:
+                self._check_series_covers()
                 coarse = as_simplices(mesh)
                 self._adaptation = self._choose_sizes(MeshLookup(coarse))
                 mesh = first_mesh(self._case, coarse, self._adaptation)
                 mesh = replace(mesh, notices=coarse.notices)
-            return resolve(self._case, MeshLookup(mesh), self._adaptation)
+            lookup = MeshLookup(mesh)
+            model = resolve(self._case, lookup, self._adaptation)
+        return replace(model, warnings=(*model.warnings, *dict.fromkeys(lookup.notices)))
 
     def model_on(self, mesh: Mesh) -> Model:
         """`mesh` nests in the first model's."""
         with blame(self._case._origin):
             return resolve(self._case, MeshLookup(mesh), self._adaptation, is_held=True)
+
+    def _check_series_covers(self) -> None:
+        """Only the coarse mesh shows how far its chords, and so later nodes, leave a curve."""
+        if self._case.temperature and (source := self._case.temperature.source()):
+            with blame("temperature.series"):
+                Series(*source, self.given_mesh).check_covers()
 
     def _choose_sizes(self, coarse: MeshLookup) -> Adaptation:
         case, length = self._case, self._case.model.length

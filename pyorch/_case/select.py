@@ -1,6 +1,8 @@
 """Finding the nodes, cells, facets and fields of a mesh that a case names."""
 
+import re
 from functools import cached_property
+from math import isqrt
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from pyorch._errors import InputError
 from pyorch._mesh import boundary_facets
 from pyorch._mesh.mesh import CellBlock, Mesh, rounding_of
 from pyorch._mesh.mesh import describe_point as describe_point
+from pyorch._mesh.tensors import Names, entries_of
 from pyorch._mesh.topology import first_alike, gather
 from pyorch._text import choose
 
@@ -23,6 +26,8 @@ class MeshLookup:
         self.size = float(np.ptp(mesh.points, axis=0).max())
         self.rounding = rounding_of(mesh.points)
         self.tolerance = max(_COORDINATE_TOLERANCE * self.size, self.rounding)
+        self.notices: list[str] = []
+        """What had to be assumed in reading its fields."""
 
     def nodes(self, on: Selector) -> Indices:
         chosen = self._within(on, self.mesh.points)
@@ -63,21 +68,37 @@ class MeshLookup:
             return _component(name, self.mesh.cell_data[name], component)
         return self.mesh.cell_means(self.point_field(name, component))
 
-    def component_count(self, name: str) -> int:
-        """Of the field that `field_on_cells` reads."""
-        fields = self.mesh.point_data | self.mesh.cell_data
-        return int(np.size(fields[choose(name, list(fields), "field")][0]))
+    def components_on_cells(self, cells: Indices, name: str) -> tuple[Floats, Names]:
+        """(cells, components) of a field as `field_on_cells` reads it, and their names if known.
+
+        The fields NAME_xx, NAME_xy and so on, as Exodus has them, also make up a field NAME.
+        """
+        mesh, fields = self.mesh, self.mesh.point_data | self.mesh.cell_data
+        pattern = re.compile(rf"{re.escape(name)}(_?[xyz]{{2}})?", re.IGNORECASE)
+        parts = tuple(filter(pattern.fullmatch, fields))
+        if parts and all(len(part) > len(name) for part in parts):
+            columns = [self.field_on_cells(part, None)[cells] for part in parts]
+            return finite(name, np.column_stack(columns)), parts
+        name = choose(name, list(fields), "field")
+        values = fields[name] if name in mesh.cell_data else mesh.cell_means(fields[name])
+        values = np.asarray(values, float)[cells].reshape(len(cells), -1)
+        return finite(name, values), mesh.component_names.get(name, ())
 
     def cell_field(self, cells: Indices, name: str, sizes: tuple[int, ...]) -> Floats:
-        """(cells,) for one component, else (cells, components)."""
+        """(cells,) for one component, else (cells, components): a matrix, row after row."""
         name = choose(name, list(self.mesh.cell_data), "cell field")
-        values = np.asarray(self.mesh.cell_data[name], float)[cells].reshape(len(cells), -1)
-        if values.shape[1] not in sizes:
+        values, names = self.components_on_cells(cells, name)
+        if (count := values.shape[1]) not in sizes:
             needed = " or ".join(map(str, sizes))
-            raise InputError(f"the field {name!r} has {values.shape[1]} components, not {needed}")
-        if not np.isfinite(values).all():
-            raise InputError(f"the field {name!r} holds a value that is not a finite number")
-        return values[:, 0] if values.shape[1] == 1 else values
+            raise InputError(f"the field {name!r} has {count} components, not {needed}")
+        if count == 1:
+            return values[:, 0]
+        if not (entries := entries_of(names)):
+            return values
+        rows = [divmod(index, isqrt(count)) for index in range(count)]
+        if sorted(entries) != rows:
+            raise InputError(f"the field {name!r} holds {' '.join(names)}, and no whole matrix")
+        return values[:, [entries.index(entry) for entry in rows]]
 
     def nodes_of(self, cells: Mask) -> Mask:
         nodes = np.zeros(self.mesh.node_count, dtype=bool)
@@ -133,6 +154,12 @@ class MeshLookup:
             box = ", ".join(f"{axis} from {x.min():.10g} to {x.max():.10g}" for axis, x in spans)
             raise InputError(f"no {what} lies there; the mesh spans {box}")
         return np.flatnonzero(chosen)
+
+
+def finite(name: str, values: Floats) -> Floats:
+    if not np.isfinite(values).all():
+        raise InputError(f"the field {name!r} holds a value that is not a finite number")
+    return values
 
 
 def _mask(indices: Indices, count: int) -> Mask:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -15,15 +16,16 @@ from pyorch._case.material import Material
 from pyorch._case.model import Fluid, Schedule, Temperature
 from pyorch._case.schedules import Parts, schedule_of, uniform_schedule, value_parts
 from pyorch._case.schema import Case, material_key
-from pyorch._case.select import MeshLookup
+from pyorch._case.select import MeshLookup, finite
+from pyorch._case.stress_field import stress_field
 from pyorch._case.tables import blame
 from pyorch._case.underground import StressTable, TemperatureTable
 from pyorch._elasticity.kelvin import COMPONENTS, WEIGHTS, to_kelvin
 from pyorch._errors import InputError
 from pyorch._fem.loads import cells_behind
 from pyorch._mesh import boundary_facets
+from pyorch._mesh.series import series_files
 
-_OF_A_VTU = ("xx", "yy", "zz", "xy", "yz", "xz")
 _ROUNDING = 1e-9
 
 
@@ -37,7 +39,7 @@ def initial_stress(
     for key, material, cells in _materials(case, material_cells):
         with blame(f"{key}.initial_stress"):
             if material.initial_stress is not None:
-                stress[cells] = _stress(material.initial_stress, lookup)[cells]
+                stress[cells] = _stress(material.initial_stress, cells, lookup)
             absent = ["xz", "yz"] * (lookup.mesh.dimension == 2)
             for name in absent + ["zz"] * (hypothesis == "PlaneStress"):
                 if _matters(stress[cells, COMPONENTS.index(name)], stress[cells]):
@@ -45,19 +47,13 @@ def initial_stress(
     return np.asarray(stress * WEIGHTS)
 
 
-def _stress(table: StressTable, lookup: MeshLookup) -> Floats:
-    stress = np.zeros((lookup.mesh.cell_count, 6))
-    for index, name in enumerate(COMPONENTS):
-        if table.field is not None and (index < 4 or _has_all_shears(lookup, table.field)):
-            stress[:, index] = _field(lookup, table.field, _OF_A_VTU.index(name))
-        elif (value := getattr(table, name)) is not None:
-            stress[:, index] = _field(lookup, value) if isinstance(value, str) else value
-    return stress
-
-
-def _has_all_shears(lookup: MeshLookup, field: str) -> bool:
-    """Only in 2D may a field of stresses end after xy."""
-    return lookup.mesh.dimension == 3 or lookup.component_count(field) >= 6
+def _stress(table: StressTable, cells: Indices, lookup: MeshLookup) -> Floats:
+    """(cells, 6): the tensor's own components."""
+    if table.field is not None:
+        return np.asarray(
+            to_kelvin(stress_field(table.field, table.order, cells, lookup)) / WEIGHTS
+        )
+    return np.column_stack([_on_cells(getattr(table, n) or 0.0, cells, lookup) for n in COMPONENTS])
 
 
 def build_temperature(
@@ -94,6 +90,8 @@ def build_temperature(
         with blame("temperature.change"):
             parts.update(value_parts(table.change, lookup.point_field, nodes))
         change = schedule_of(parts, nodes)
+    if table.series is not None:
+        lookup.notices += _late_start(Path(table.series))
     size = mesh.dimension
     return Temperature(
         expansion=to_kelvin(expansion),
@@ -101,8 +99,14 @@ def build_temperature(
         nodes=nodes,
         change=change,
         diffusivity=None if given else diffusivity[:, :size, :size],
-        series=None if table.series is None else (Path(table.series), table.field or "temperature"),
+        series=table.source(),
     )
+
+
+def _late_start(series: Path) -> Iterator[str]:
+    with suppress(InputError):  # a run refuses a bad series, but results open without theirs
+        if (start := series_files(series)[0][0]) > 0:
+            yield f"temperature.series starts at time {start:g}, so its first file holds until then"
 
 
 def build_fluid(case: Case, lookup: MeshLookup, damage: Floats) -> Fluid | None:
@@ -138,18 +142,15 @@ def _tensor(
     values: list[float | str], material: Material, cells: Indices, lookup: MeshLookup
 ) -> Floats:
     """(cells, 3, 3), in the frame of the mesh, from its values along the material axes."""
-    columns = [
-        _field(lookup, v)[cells] if isinstance(v, str) else np.full(len(cells), v) for v in values
-    ]
+    columns = [_on_cells(value, cells, lookup) for value in values]
     axes = material.material_axes(partial(lookup.cell_field, cells))
     return np.asarray(axes * np.column_stack(columns)[:, None] @ axes.swapaxes(-1, -2))
 
 
-def _field(lookup: MeshLookup, name: str, component: int | None = None) -> Floats:
-    values = lookup.field_on_cells(name, component)
-    if not np.isfinite(values).all():
-        raise InputError(f"the field {name!r} holds a value that is not a finite number")
-    return values
+def _on_cells(value: float | str, cells: Indices, lookup: MeshLookup) -> Floats:
+    if isinstance(value, str):
+        return finite(value, lookup.field_on_cells(value, None)[cells])
+    return np.full(len(cells), value)
 
 
 def _matters(part: Floats, whole: Floats) -> bool:

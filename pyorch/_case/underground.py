@@ -1,11 +1,13 @@
 """The tables of a site: the stress in the ground, its temperature, and a fluid in its cracks."""
 
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from pyorch._case.tables import Number, Table
 from pyorch._case.values import NumberOrField, PositiveOrField, Selector, Value
+from pyorch._mesh.tensors import entries_of
 
 
 def _three(value: Any) -> Any:
@@ -28,7 +30,9 @@ class StressTable(Table):
     xz: NumberOrField | None = None
     yz: NumberOrField | None = None
     field: str | None = None
-    """All of them, in the order of a .vtu file."""
+    """All of them."""
+    order: str | None = None
+    """That of the field's components, where its file does not say or is wrong."""
 
     @classmethod
     def _expand(cls, data: Any) -> Any:
@@ -36,8 +40,14 @@ class StressTable(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.field is not None and len(self.model_dump(exclude_none=True)) > 1:
+        if self.field is not None and self.model_dump(
+            exclude_none=True, exclude={"field", "order"}
+        ):
             raise ValueError("give either the components, or one field that holds them all")
+        if self.order is not None and (self.field is None or not entries_of(self.order.split())):
+            raise ValueError(
+                'order goes with a field, and names each of its components once, as in "xx yy xy"'
+            )
         return self
 
 
@@ -54,6 +64,10 @@ class TemperatureTable(Table):
         if self.field is not None and self.series is None:
             raise ValueError("field is for a series. For a field of the mesh, write change.field")
         return self
+
+    def source(self) -> tuple[Path, str] | None:
+        """The file and the field of the series."""
+        return None if self.series is None else (Path(self.series), self.field or "temperature")
 
 
 class FluidTable(Table):

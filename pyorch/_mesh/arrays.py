@@ -13,6 +13,7 @@ from pyorch._mesh.assemble import assemble, lies_in_xy
 from pyorch._mesh.cells import KINDS
 from pyorch._mesh.mesh import CellBlock, Mesh
 from pyorch._mesh.raw import RawMesh, as_field
+from pyorch._mesh.tensors import ROWS_OF_TWO, Names
 from pyorch._mesh.topology import cells_numbered, nodes_of
 
 Named = Mapping[str, Any] | None
@@ -36,9 +37,13 @@ def mesh_from_arrays(
     for name, label, values in _entries(cell_groups, "cell_groups"):
         raw.cell_sets[name] = _group(values, label, raw.cell_count, "cells")
     for name, label, values in _entries(point_data, "point_data"):
-        raw.point_data[name] = _field(values, label, len(raw.points), "points")
+        raw.point_data[name], raw.component_names[name] = _field(
+            values, label, len(raw.points), "points"
+        )
     for name, label, values in _entries(cell_data, "cell_data"):
-        raw.cell_data[name] = _field(_joined(values, raw.blocks), label, raw.cell_count, "cells")
+        raw.cell_data[name], raw.component_names[name] = _field(
+            _joined(values, raw.blocks), label, raw.cell_count, "cells"
+        )
     _check_groups_are_on_the_body(raw, nodes_of(bulk))
     mesh = assemble(raw)
     _warn_of_new_numbers(mesh, len(raw.points), sum(len(block.nodes) for block in bulk))
@@ -169,13 +174,13 @@ def _joined(values: Any, blocks: list[CellBlock]) -> Any:
     return values
 
 
-def _field(values: Any, label: str, count: int, what: str) -> Floats:
+def _field(values: Any, label: str, count: int, what: str) -> tuple[Floats, Names]:
     array = _array(values, label)
     if array.shape[:1] != (count,) or not array.size:
         raise InputError(
             f"{label} must have a row for each of the {count} {what}, not the shape {array.shape}."
         )
-    return as_field(array)
+    return as_field(array), ROWS_OF_TWO if array.shape[1:] == (2, 2) else ()
 
 
 def _check_groups_are_on_the_body(raw: RawMesh, used: Indices) -> None:

@@ -54,6 +54,7 @@ def assemble(raw: RawMesh, mend: bool = True) -> Mesh:
         cell_data={name: values[file_cells] for name, values in raw.cell_data.items()},
         file_nodes=file_nodes,
         file_cells=parents[file_cells],
+        component_names={name: each for name, each in raw.component_names.items() if each},
     )
     faces = faces_of(mesh)
     check_no_fold(points, faces)

@@ -61,6 +61,13 @@ class Mesh:
 
     :meta private:
     """
+    component_names: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    """Of the fields whose file says what their components are, or has no rule for their order.
+
+    Where a point field and a cell field have one name, these are the cell field's.
+
+    :meta private:
+    """
 
     @staticmethod
     def from_arrays(

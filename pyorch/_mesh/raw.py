@@ -26,6 +26,8 @@ class RawMesh:
     cell_data: dict[str, Floats] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     """Warnings of what the file says and the mesh does not keep."""
+    component_names: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """As in `Mesh`. An empty entry is none."""
 
     @property
     def cell_count(self) -> int:

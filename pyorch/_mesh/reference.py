@@ -20,26 +20,57 @@ _BOX_CORNERS = {
     "hexahedron": np.array([(*corner, z) for z in (-1, 1) for corner in _SQUARE]),
 }
 _GAUSS = np.array([-1, 1]) / np.sqrt(3)
+_NEWTON_STEPS, _SETTLED, _FAR = 12, 1e-7, 10.0
 
 
 def shape_at(kind: str, point: Floats) -> tuple[Floats, Floats]:
-    """N (k,) and ∂N/∂ξ (k, dimension) at a point of the reference cell."""
+    """N (..., k) and ∂N/∂ξ (..., k, dimension) at points (..., dimension) of the reference cell."""
+    *many, dimension = point.shape
     if kind in _SIMPLICES:
-        slopes = np.vstack([-np.ones(len(point)), np.eye(len(point))])
-        return np.append(1 - point.sum(), point), slopes
-    if kind == "wedge":  # in VTK's order, nodes 0 to 2 are the top
-        base, slopes = shape_at("triangle", point[:2])
-        levels = np.array([1 + point[2], 1 - point[2]]) / 2
-        across = np.kron(levels[:, None], slopes)
-        return np.outer(levels, base).ravel(), np.column_stack([across, np.append(base, -base) / 2])
+        slopes = np.vstack([-np.ones(dimension), np.eye(dimension)])
+        shape = np.concatenate([1 - point.sum(axis=-1, keepdims=True), point], axis=-1)
+        return shape, np.tile(slopes, (*many, 1, 1))
+    if kind == "wedge":  # nodes 0 to 2 are the top
+        base, slopes = shape_at("triangle", point[..., :2])
+        base, slopes = np.tile(base, 2), np.tile(slopes, (2, 1))
+        signs = np.repeat([1, -1], 3)
+        levels = (1 + signs * point[..., 2:]) / 2
+        along = (signs * base / 2)[..., None]
+        return levels * base, np.concatenate([levels[..., None] * slopes, along], axis=-1)
     if kind == "pyramid":
         merged = np.eye(5)[:, [0, 1, 2, 3, 4, 4, 4, 4]]
         shape, slopes = shape_at("hexahedron", point)
-        return merged @ shape, merged @ slopes
+        return (merged @ shape[..., None])[..., 0], merged @ slopes
     corners = _BOX_CORNERS[kind]
-    factors = (1 + point * corners) / 2
-    others = np.where(np.eye(len(point), dtype=bool), 1, factors[:, None]).prod(axis=2)
-    return factors.prod(axis=1), others * corners / 2
+    factors = (1 + point[..., None, :] * corners) / 2
+    others = np.where(np.eye(dimension, dtype=bool), 1, factors[..., None, :]).prod(axis=-1)
+    return factors.prod(axis=-1), others * corners / 2
+
+
+def centre_of(kind: str) -> Floats:
+    """A point well inside the reference cell."""
+    dimension = KINDS[kind].dimension
+    if kind == "wedge":
+        return np.array([1 / 3, 1 / 3, 0])
+    return np.full(dimension, 1 / (dimension + 1) if kind in _SIMPLICES else 0.0)
+
+
+def local_coordinates(kind: str, corners: Floats, points: Floats) -> Floats:
+    """ξ (n, dimension) of each point in its cell (n, k, dimension), by Newton's method.
+
+    Far outside a distorted cell there may be none, so check what comes back.
+    """
+    local, moving = np.tile(centre_of(kind), (len(points), 1)), np.arange(len(points))
+    for _ in range(1 if kind in _SIMPLICES else _NEWTON_STEPS):
+        shape, slopes = shape_at(kind, local[moving])
+        jacobians = corners[moving].swapaxes(1, 2) @ slopes
+        misses = points[moving] - np.einsum("pk,pki->pi", shape, corners[moving])
+        regular = np.linalg.det(jacobians) != 0  # a pyramid's apex is not
+        steps = np.linalg.solve(jacobians[regular], misses[regular, :, None])[..., 0]
+        moving = moving[regular]
+        local[moving] = (local[moving] + steps).clip(-_FAR, _FAR)
+        moving = moving[np.abs(steps).max(axis=1) > _SETTLED]
+    return local
 
 
 def reference_rule(kind: str, quadratic: bool) -> tuple[Floats, Floats, Floats]:

@@ -102,6 +102,7 @@ class Refinement:
             cell_groups,
             {name: self.interpolate(values) for name, values in coarse.point_data.items()},
             {name: values[self.parents] for name, values in coarse.cell_data.items()},
+            component_names=coarse.component_names,
         )
 
     def _read(self) -> None:

@@ -118,6 +118,7 @@ def extrude(mesh: Mesh, thickness: float, layers: int) -> Mesh:
         point_data={name: values[parent_node] for name, values in mesh.point_data.items()},
         cell_data={name: values[parent_cell] for name, values in mesh.cell_data.items()},
         notices=mesh.notices,
+        component_names=mesh.component_names,
     )
     return with_sides(solid, axes=(2,))
 

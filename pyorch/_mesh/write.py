@@ -62,7 +62,8 @@ def save_mesh(mesh: Mesh, path: Path | str) -> None:
     groups |= {CELL_GROUP + name: cells for name, cells in mesh.cell_groups.items()}
     for name, blocks in mesh.facet_groups.items():
         groups |= {f"{FACET_GROUP}{block.kind}:{name}": block.nodes for block in blocks}
-    write_vtu(path, mesh, mesh.point_data, mesh.cell_data, field_data=groups)
+    names = mesh.component_names
+    write_vtu(path, mesh, mesh.point_data, mesh.cell_data, field_data=groups, component_names=names)
 
 
 def load_mesh(path: Path) -> Mesh:
@@ -100,7 +101,7 @@ def _section(
         if count is not None and len(values) != count:
             raise ValueError(f"{tag} {name!r} has {len(values)} rows, not {count}")
         attributes = f' NumberOfTuples="{len(values)}"' if count is None else ""
-        for index, component in enumerate(names.get(name, ())):
+        for index, component in enumerate(names.get(name, ())[: values[:1].size]):
             attributes += f" ComponentName{index}={quoteattr(component)}"
         yield from _array(name, values, attributes, compress=values.dtype.kind != "f")
     yield f"</{tag}>\n".encode()

@@ -21,29 +21,36 @@ from pyorch._physics.solid import SolidPart
 _GAMMA = 1 - np.sqrt(0.5)
 _PARTS = 6  # of a time step that is long beside the time gone by
 _ACCURACY = 1e-8
+_ROUNDING = 1e-9  # of a time
 _UNCHANGED = 1e-8  # of the largest temperature of a series
 
 
 def check_series(model: Model) -> None:
-    """Read every file of a series once, so that a bad one is refused before the solve."""
+    """Refuse a series that does not cover the body and the steps, before the solve."""
     if model.temperature is None or model.temperature.series is None:
         return
     with blame("temperature.series"):
-        series = Series(*model.temperature.series, model.mesh.points)
-        if model.times[-1] > series.times[-1] * (1 + 1e-9):
+        series = Series(*model.temperature.series, model.mesh)
+        if model.adaptation is None:  # else the problem has checked its coarse mesh
+            series.check_covers()
+        (start, end), last = series.times[[0, -1]], model.times[-1]
+        if last > end * (1 + _ROUNDING):
             raise InputError(
-                f"it ends at time {series.times[-1]:g}, and the steps at {model.times[-1]:g}: give "
-                "them a shorter duration"
+                f"it ends at time {end:g}, and the steps at {last:g}: give them a shorter duration"
             )
-        for index in range(len(series.times)):
-            series.frame(index)
+        if start > last * (1 + _ROUNDING):
+            raise InputError(
+                f"it starts at time {start:g}, and the steps end at {last:g}: begin them with "
+                f"{{ duration = {start:.12g}, count = 1 }}, which waits for it"
+            )
+        series.check()
 
 
 def refuse_changed_series(model: Model, memory: Floats) -> None:
     """A series may have grown since the `memory` of the whole body was stored, but not changed."""
     given = model.temperature
     assert given is not None and given.series is not None
-    series, (change, at) = Series(*given.series, model.mesh.points), _unpacked(memory)
+    series, (change, at) = Series(*given.series, model.mesh), _unpacked(memory)
     now = series.at(at.time)
     gap = np.abs(now - np.asarray(_initial(given, series)) - change).max()
     if gap > _UNCHANGED * np.abs(now).max():
@@ -61,7 +68,7 @@ class TemperatureField:
         self._given = given = model.temperature
         self._mesh, self._parts = model.mesh, parts
         with model.mesh.ranks.together():
-            self._series = given.series and Series(*given.series, model.mesh.points)
+            self._series = given.series and Series(*given.series, model.mesh)
         self._initial = _initial(given, self._series)
         self._diffusion = None if given.diffusivity is None else _Diffusion(model, graph)
         self.change = np.zeros(model.mesh.node_count)
@@ -72,8 +79,7 @@ class TemperatureField:
     def begin(self, at: Instant) -> None:
         given, self._at = self._given, at
         if self._series is not None:
-            with self._mesh.ranks.together():
-                self.change = self._series.at(at.time) - np.asarray(self._initial)
+            self.change = self._series.at(at.time) - np.asarray(self._initial)
         elif self._diffusion is not None:
             self.change = self._diffusion.advance(self._committed, self._start, at)
         else:
@@ -108,7 +114,9 @@ class TemperatureField:
 
 def _initial(given: Temperature, series: Series | None) -> Floats | float | None:
     """The temperature that the change counts from, if the case knows it."""
-    return series.first if given.initial is None and series is not None else given.initial
+    if given.initial is None and series is not None:
+        return series.at(series.times[0])
+    return given.initial
 
 
 def _unpacked(memory: Floats) -> tuple[Floats, Instant]:

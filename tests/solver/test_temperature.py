@@ -126,8 +126,8 @@ def test_any_piece_of_a_body_reads_the_same_temperatures_from_a_grid(tmp_path):
     """The two diagonals of a grid's cell give x y differently."""
     grid = sheet(np.linspace(-1, 5, 12), np.linspace(-1, 5, 12))
     path = write_series(tmp_path, grid, {0: grid.points.prod(axis=1)})
-    points = np.random.default_rng(0).uniform(0, 4, (200, 2))
-    whole, piece = (Series(path, "T", each).first for each in (points, points[:70]))
+    lines = np.sort(np.random.default_rng(0).uniform(0, 4, 14))
+    whole, piece = (Series(path, "T", sheet(lines, y)).at(0) for y in (lines, lines[:5]))
     assert piece == pytest.approx(whole[:70], abs=1e-12)
 
 
@@ -135,8 +135,8 @@ def test_a_small_body_is_not_snapped_to_the_nodes_of_a_vast_series(tmp_path):
     lines = np.array([-5e3, 0, 1, 5e3])
     site = sheet(lines, lines)
     path = write_series(tmp_path, site, {0: site.points[:, 0]})
-    points = np.array([[0.005, 0.001], [0.5, 0.5]])
-    assert Series(path, "T", points).first == pytest.approx(points[:, 0])
+    body = sheet(np.array([0.005, 0.5]), np.array([0.001, 0.5]))
+    assert Series(path, "T", body).at(0) == pytest.approx(body.points[:, 0])
 
 
 def test_diffusion_resumes(tmp_path):

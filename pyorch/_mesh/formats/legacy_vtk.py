@@ -7,6 +7,7 @@ It serves for the structured grids only.
 import math
 import re
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -32,6 +33,7 @@ _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6}
 _WIDTHS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
 _POLYDATA = {"VERTICES": 2, "LINES": 4, "POLYGONS": 7, "TRIANGLE_STRIPS": 6}
 _LINE = re.compile(rb"\s*([^\n]*)\n?")
+_COMPONENT_NAMES = re.compile(rb"\s*METADATA\s+COMPONENT_NAMES\s*\n((?:[^\n]+\n?)+)")
 _WORD = re.compile(rb"(?<!\S)(?!(?:nan|inf|infinity)(?!\S))(?:[a-z_%]|\d+[a-df-z_])", re.IGNORECASE)
 
 
@@ -65,7 +67,10 @@ def read(path: Path) -> RawMesh:
             fields = raw.point_data if keyword == "POINT_DATA" else raw.cell_data
             count = int(words[1])
         else:
-            fields |= _fields(file, words, count)
+            for name, values in _fields(file, words, count):
+                fields[name] = values
+                if fields is raw.cell_data or name not in raw.cell_data:
+                    raw.component_names[name] = file.component_names(values)
     if cells is not None:
         raise ValueError("CELL_TYPES is missing")
     return raw
@@ -83,6 +88,12 @@ class _File:
         assert match is not None
         self._at = match.end()
         return decode(match[1]).split()
+
+    def component_names(self, values: Floats) -> tuple[str, ...]:
+        """Those in the METADATA of the array (n, ...) that has just been read."""
+        if not (match := _COMPONENT_NAMES.match(self._data, self._at)):
+            return ()
+        return tuple(map(unquote, decode(match[1]).splitlines()[: values[0].size]))
 
     def skip(self, keyword: bytes) -> None:
         if self._data[self._at : self._at + 80].lstrip().upper().startswith(keyword):
@@ -119,21 +130,20 @@ def _cells(file: _File, words: list[str], has_offsets: bool) -> tuple[Indices, I
     return np.delete(values, starts[:-1]), np.cumsum(values[starts[:-1]])
 
 
-def _fields(file: _File, words: list[str], count: int) -> dict[str, Floats]:
+def _fields(file: _File, words: list[str], count: int) -> Iterator[tuple[str, Floats]]:
     """The arrays that follow a line such as SCALARS or FIELD, each for `count` nodes or cells."""
     keyword = words[0].upper()
     if keyword == "FIELD":
-        arrays = {}
         for _ in range(int(words[2])):
             name, width, rows, type_name = file.line()
             values = file.values(int(width) * int(rows), type_name)
             if int(rows) == count > 0:
-                arrays[unquote(name)] = as_field(values.reshape(count, -1))
-        return arrays
+                yield unquote(name), as_field(values.reshape(count, -1))
+        return
     if keyword in ("COLOR_SCALARS", "LOOKUP_TABLE"):
         colours = count if keyword == "COLOR_SCALARS" else 4
         file.values(colours * int(words[2]), "unsigned_char")
-        return {}
+        return
     if keyword == "SCALARS":
         file.skip(b"LOOKUP_TABLE")
         values = file.values(count * int([*words, "1"][3]), words[2])
@@ -143,7 +153,8 @@ def _fields(file: _File, words: list[str], count: int) -> dict[str, Floats]:
         values = file.values(count * _WIDTHS[keyword], words[2])
     else:
         raise ValueError(f"{words[0][:40]!r} is not one of VTK's keywords")
-    return {unquote(words[1]): as_field(values.reshape(count, -1))} if count else {}
+    if count:
+        yield unquote(words[1]), as_field(values.reshape(count, -1))
 
 
 def _structured(data: bytes) -> RawMesh:

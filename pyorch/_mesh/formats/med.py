@@ -15,6 +15,7 @@ from pyorch._mesh.cells import check_cell_count, unsupported
 from pyorch._mesh.formats.node_order import in_vtk_order, size_of
 from pyorch._mesh.formats.parsing import check_unpacked_size, open_hdf5
 from pyorch._mesh.raw import RawMesh, as_field
+from pyorch._mesh.tensors import Names, unordered
 from pyorch._text import decode
 
 _KIND_OF = {"PO1": "vertex", "SE2": "line", "SE3": "line3", "SE4": "line4", "TR3": "triangle"}
@@ -61,6 +62,8 @@ def read(path: Path) -> RawMesh:
             raw.node_sets = _groups(families.get("NOEUD", {}), step["NOE/FAM"][()])
         for name, field in file.get("CHA", {}).items():
             _add_field(raw, name, field[max(field)], counts)
+            if (values := (raw.point_data | raw.cell_data).get(name)) is not None:
+                raw.component_names[name] = _component_names(field, values)
         raw.notices = [
             f"the mesh file's {what} are not applied: cells hold together only by shared nodes"
             for key, what in _LINKS.items()
@@ -87,6 +90,14 @@ def _groups(families: Any, family_numbers: Indices) -> dict[str, Indices]:
                 )
             members.setdefault(name, []).append(family.attrs["NUM"])
     return {name: np.flatnonzero(np.isin(family_numbers, of)) for name, of in members.items()}
+
+
+def _component_names(field: Any, values: Floats) -> Names:
+    """They stand in one text, padded with blanks."""
+    text = field.attrs.get("NOM", "")
+    text = decode(text) if isinstance(text, bytes) else text if isinstance(text, str) else ""
+    names = tuple(text.split())
+    return names if len(names) == values[0].size > 1 else unordered(values)
 
 
 def _add_field(raw: RawMesh, name: str, step: Any, counts: dict[str, int]) -> None:

@@ -17,6 +17,7 @@ from pyorch._mesh.formats.msh_sections import Sections, Stream
 from pyorch._mesh.formats.node_order import dimension_of, in_vtk_order, size_of
 from pyorch._mesh.formats.parsing import leading_rows
 from pyorch._mesh.raw import Labels, RawMesh, as_field
+from pyorch._mesh.tensors import unordered
 from pyorch._text import decode, read_bytes
 
 _KIND_OF = {15: "vertex", 1: "line", 2: "triangle", 3: "quad", 4: "tetra", 5: "hexahedron"}
@@ -72,6 +73,8 @@ def read(path: Path) -> RawMesh:
     if cell_runs:
         cell_labels = np.concatenate([run.labels for run in cell_runs])
         raw.cell_data = _fields(file, "ElementData", cell_labels)
+    # gmsh's own tensors have nine components.
+    raw.component_names = {k: unordered(v) for k, v in (raw.point_data | raw.cell_data).items()}
     return raw
 
 

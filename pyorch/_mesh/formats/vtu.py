@@ -64,7 +64,19 @@ def _piece(file: VtkXml, piece: Element) -> RawMesh:
         vtk_blocks(points, *tables) if count else [],
         point_data=_floats(file.arrays(piece.find("PointData"))),
         cell_data=_floats(file.arrays(piece.find("CellData"))),
+        component_names={
+            array.get("Name", ""): _component_names(array)
+            for section in ("PointData", "CellData")
+            for array in piece.findall(f"{section}/DataArray")
+        },
     )
+
+
+def _component_names(array: Element) -> tuple[str, ...]:
+    count = int(array.get("NumberOfComponents") or 1)
+    if not any(key.startswith("ComponentName") for key in array.attrib):
+        return ()
+    return tuple(array.get(f"ComponentName{index}", "") for index in range(count))
 
 
 def _floats(arrays: dict[str, NDArray[Any]]) -> dict[str, Floats]:
@@ -84,7 +96,7 @@ def _join(pieces: list[RawMesh]) -> RawMesh:
     points = np.concatenate([piece.points for piece in pieces])
     if np.abs(points[kept][new_node] - points).max() > 1e-6 * np.ptp(points, axis=0).max():
         raise InputError(f"the pieces give the same {key} to different nodes. Save as one piece.")
-    raw, start = RawMesh(points[kept]), 0
+    raw, start = RawMesh(points[kept], component_names=pieces[0].component_names), 0
     for piece in pieces:
         raw.blocks += [CellBlock(b.kind, new_node[start + b.nodes]) for b in piece.blocks]
         start += len(piece.points)

@@ -6,7 +6,7 @@ meshio reads only files with one grid, and FEniCSx puts each set of tags in a gr
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -25,6 +25,7 @@ from pyorch._mesh.formats.parsing import (
 )
 from pyorch._mesh.mesh import CellBlock
 from pyorch._mesh.raw import RawMesh, as_field
+from pyorch._mesh.tensors import ROWS_OF_TWO, Names, unordered
 from pyorch._text import check_file, read_bytes
 
 _TYPES = (
@@ -52,6 +53,8 @@ _KIND_OF = {name: kind for _, names, kind in _TYPES for name in names.split()}
 _MIXED_KIND_OF = {number: kind for number, _, kind in _TYPES}
 _MAX_TAGS = 100
 """An integer cell field of the mesh itself with more values than this is a numbering, not tags."""
+_TENSOR6 = ("xx", "xy", "xz", "yy", "yz", "zz")
+_Writer = Literal["OpenGeoSys", "meshio"] | None
 
 
 def read(path: Path, points: Floats | None = None) -> RawMesh:
@@ -81,7 +84,7 @@ def read(path: Path, points: Floats | None = None) -> RawMesh:
             raw.blocks += _blocks(topology, path)
         mesh_cells = mesh_cells or raw.cell_count
         for attribute in grid.findall("Attribute"):
-            _add_attribute(raw, attribute, path, first)
+            _add_attribute(raw, attribute, path, first, _writer(root))
     if raw is None:
         raise InputError("it holds no grid with a Geometry.")
     for name, values in raw.cell_data.items():
@@ -109,17 +112,43 @@ def _uniform_grids(parent: Element | None) -> Iterator[Element]:
         yield from _uniform_grids(grid) if grid.find("Grid") is not None else [grid]
 
 
-def _add_attribute(raw: RawMesh, attribute: Element, path: Path, first_cell: int) -> None:
+def _writer(root: Element) -> _Writer:
+    if root.find("Domain/Information[@Name='OGS_VERSION']") is not None:
+        return "OpenGeoSys"
+    grids = [grid.attrib for grid in root.findall("Domain/Grid")]
+    by_meshio = grids == [{"Name": "Grid"}] or any(
+        grid.get("Name") == "TimeSeries_meshio" for grid in grids
+    )
+    return "meshio" if by_meshio else None
+
+
+def _component_names(attribute: Element, values: NDArray[Any], writer: _Writer) -> Names:
+    """meshio calls any six columns a Tensor6, and leaves them in the order that it was given."""
+    kind = attribute.get("AttributeType") or attribute.get("Type") or ""
+    if values.shape[1:] == (2, 2):
+        return ROWS_OF_TWO
+    if kind.lower() == "tensor6" and values[0].size == 6 and writer != "meshio":
+        return _TENSOR6
+    return () if writer == "OpenGeoSys" else unordered(values)
+
+
+def _add_attribute(
+    raw: RawMesh, attribute: Element, path: Path, first_cell: int, writer: _Writer
+) -> None:
     name, centre = attribute.get("Name", ""), attribute.get("Center", "Node").lower()
     if centre not in ("node", "cell") or attribute.get("ItemType") == "FiniteElementFunction":
         return
     values = _data(attribute.findall("DataItem")[0], path)
     if centre == "node":
-        raw.point_data[name] = as_field(values.reshape(len(raw.points), -1))
+        if len(values) != len(raw.points):
+            values = values.reshape(len(raw.points), -1)
+        raw.point_data[name] = as_field(values)
+        raw.component_names.setdefault(name, _component_names(attribute, values, writer))
         return
     field = as_field(values)
     if not first_cell:
         raw.cell_data[name] = field
+        raw.component_names[name] = _component_names(attribute, values, writer)
     named_elsewhere = not first_cell and re.match(r"materialids$|gmsh:", name, re.IGNORECASE)
     if field.ndim == 1 and not named_elsewhere and (first_cell or values.dtype.kind in "iu"):
         tags = np.unique(field)

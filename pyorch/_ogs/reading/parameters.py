@@ -29,6 +29,7 @@ class Parameter:
     varies_by: Literal["node", "cell", "point"] | None
     part: Part
     curve: Curve | None = None
+    component_names: tuple[str, ...] = ()
 
     def factor(self, load: float) -> float:
         return 1.0 if self.curve is None else float(np.interp(load, *np.transpose(self.curve)))
@@ -206,6 +207,7 @@ class Parameters:
         if kind == "Constant":
             return Parameter(name, np.array([_value(tag)]), None, part)
         varies_by: Literal["node", "cell"]
+        names: tuple[str, ...] = ()
         if kind == "Group":
             field = tag["group_id_property"]
             varies_by = "node" if field.text in part.raw.point_data else "cell"
@@ -213,7 +215,8 @@ class Parameters:
         else:
             varies_by = "node" if kind == "MeshNode" else "cell"
             values = _field(part, tag["field_name"], varies_by)
-        return Parameter(name, values, varies_by, part)
+            names = part.raw.component_names.get(tag["field_name"].text, ())
+        return Parameter(name, values, varies_by, part, component_names=names)
 
     def _curve_at(self, name: str, argument: Floats) -> Floats:
         return np.asarray(np.interp(argument, *self._curve(name)))

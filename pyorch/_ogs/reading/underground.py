@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from pyorch._mesh.tensors import VTK_SYMMETRIC, entries_of
 from pyorch._ogs.reading.meshes import Meshes
 from pyorch._ogs.reading.parameters import Parameters
 from pyorch._ogs.reading.tree import Tag
-
-_COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 
 
 def fluid_table(process: Tag, time_origin: float) -> dict[str, Any]:
@@ -30,12 +29,21 @@ def stress_table(process: Tag, meshes: Meshes, parameters: Parameters) -> dict[s
     if reference is None:
         return {}
     reference.pass_over("@type")  # Without pores, total and effective stress are one.
-    values = parameters.on_cells(reference, 2 * meshes.mesh.dimension)
+    order = VTK_SYMMETRIC[: 2 * meshes.mesh.dimension]
+    values = parameters.on_cells(reference, len(order))
+    names = parameters.get(reference, len(order)).component_names
+    if (entries := entries_of(names)) and [*map(set, entries)] != [
+        *map(set, entries_of(order) or ())
+    ]:
+        raise reference.error(
+            f"the field of {reference.text!r} holds {' '.join(names)}, but OpenGeoSys takes its "
+            f"components as {' '.join(order)}: save it in that order"
+        )
     table = {
         name: meshes.add_cell_field(f"stress_{name}", column)
         if np.ptp(column)
         else float(column[0])
-        for name, column in zip(_COMPONENTS, values.T, strict=False)
+        for name, column in zip(order, values.T, strict=True)
         if column.any()
     }
     return {"initial_stress": table} if table else {}

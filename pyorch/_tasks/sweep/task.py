@@ -91,7 +91,9 @@ def _stand_in(part: Any) -> object:
     """What JSON takes in place of an array, or of a dataclass of arrays."""
     if isinstance(part, np.ndarray):
         return [part.shape, hashlib.sha256(part.tobytes()).hexdigest()]
-    return {each.name: getattr(part, each.name) for each in fields(part) if each.name != "ranks"}
+    found = {each.name: getattr(part, each.name) for each in fields(part) if each.name != "ranks"}
+    # Without names, a mesh keeps the digest that stored sweeps have for it.
+    return {name: each for name, each in found.items() if name != "component_names" or each}
 
 
 def resolve(
