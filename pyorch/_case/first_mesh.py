@@ -12,6 +12,7 @@ from pyorch._case.schema import Boundary, Case, material_key
 from pyorch._case.select import MeshLookup
 from pyorch._case.tables import blame
 from pyorch._case.values import Selector
+from pyorch._mesh.forecast import Forecast
 from pyorch._mesh.grading import Zone, graded, shrinking
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import OVERSIZE, Refinement, cell_sizes
@@ -21,11 +22,13 @@ _BROKEN = 0.9
 
 def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
     """`mesh` is of simplices. No later cut moves a crack, layer, support, tool or gauge."""
+    forecast = Forecast(adaptation.size, adaptation.band)
     while True:
         lookup, cells = MeshLookup(mesh), mesh.blocks[0].nodes
         sizes, broken = cell_sizes(mesh.points, cells), initial_damage(case, lookup) > _BROKEN
         rough = np.any([broken[cells].all(axis=1), *_cut_by_lines(case, lookup)], axis=0)
         rough &= sizes > OVERSIZE * adaptation.size
+        forecast.check(mesh, sizes, broken, rough)
         zones = shrinking(mesh.cell_means(mesh.points)[rough], sizes[rough], 2, adaptation.size)
         # Only now are the broken nodes close to the crack.
         zones = zones or [Zone(mesh.points[broken], adaptation.size, adaptation.band)]

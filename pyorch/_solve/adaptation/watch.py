@@ -4,6 +4,7 @@ from math import floor, log2
 
 from pyorch._arrays import Floats
 from pyorch._case.model import Model
+from pyorch._mesh.forecast import check_zones
 from pyorch._mesh.grading import Zone, graded
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import Refinement, cell_sizes
@@ -67,6 +68,12 @@ class MeshWatch:
 
     def _refine(self, iterate: Sample, zones: list[Zone]) -> None:
         mesh, ranks = self._mesh, self._ranks
-        refinement = ranks.on_first(lambda: Refinement(mesh, graded(zones)) if mesh else None)
+
+        def refine() -> Refinement:
+            assert mesh is not None
+            check_zones(mesh, zones)
+            return Refinement(mesh, graded(zones))
+
+        refinement = ranks.on_first(refine)
         if ranks.any(refinement is not None and refinement.has_changed):
             raise TooCoarseError(refinement, iterate)
