@@ -36,6 +36,8 @@ _GMSH_ADVICE = (
 )
 _ADVICE_WITHOUT_BODY = {
     "msh": _GMSH_ADVICE,
+    "vtu": "If this is one of OpenGeoSys's boundary meshes, give the bulk mesh as the mesh, and "
+    "list this one in its `tags`. Else save the cells of the body as well.",
     "geo": "The script must make a Surface or a Volume.",
     "xdmf": "If this is the facet file of a pair, give the file of cells as the mesh, and list "
     "this one in its `tags`.",
@@ -53,7 +55,8 @@ def read_mesh(
     Args:
         path: The file, whose suffix gives its format.
         parameters: Values for the constants that a gmsh script declares with `DefineConstant`.
-        tags: FEniCS's files of facet or cell tags, named from the mesh's folder.
+        tags: Further files of groups, named from the mesh's folder: FEniCS's facet or cell tags,
+            or OpenGeoSys's meshes with `bulk_node_ids`.
 
     Example:
         >>> import meshio

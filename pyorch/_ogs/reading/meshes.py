@@ -2,7 +2,6 @@
 
 from collections.abc import Container
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +10,13 @@ from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
-from pyorch._fem.elements import shortest_edges
 from pyorch._mesh import CellBlock, Mesh, read_mesh, read_raw
 from pyorch._mesh.cells import KINDS
+from pyorch._mesh.formats.bulk_ids import bulk_nodes
 from pyorch._mesh.raw import RawMesh
 from pyorch._mesh.topology import gather, nodes_of
 from pyorch._ogs.reading.geometry import cells_on, read_geometry, search_length
 from pyorch._ogs.reading.tree import Tag
-
-_SAME_PLACE = 0.05
-"""As a part of the shortest edge around a node. A wrong node lies a whole edge away."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,24 +84,7 @@ class Meshes:
 
     def _read(self, name: str) -> Part:
         raw = _read_first_order(self._files[name])
-        if "bulk_node_ids" not in raw.point_data:
-            raise InputError("the mesh has no bulk_node_ids: add them with identifySubdomains")
-        nodes = self.mesh.nodes_from_file(raw.point_data["bulk_node_ids"].ravel())
-        distances = np.abs(self.mesh.points[nodes] - raw.points[:, : self.mesh.dimension])
-        if (distances > _SAME_PLACE * self._spacing[nodes, None]).any():
-            raise InputError(
-                f"its bulk_node_ids name nodes of {self.bulk.name} that lie elsewhere, by up to "
-                f"{distances.max():g}: renew them with identifySubdomains -f"
-            )
-        return Part(name, raw, nodes)
-
-    @cached_property
-    def _spacing(self) -> Floats:
-        """(nodes,): the shortest edge of the cells around each node."""
-        sizes, spacing = shortest_edges(self.mesh), np.full(self.mesh.node_count, np.inf)
-        for block, span in self.mesh.block_spans():
-            np.minimum.at(spacing, block.nodes, sizes[span, None])
-        return spacing
+        return Part(name, raw, self.mesh.nodes_from_file(bulk_nodes(raw, self.bulk.raw)))
 
     def _search(self, name: str) -> Part:
         blocks = cells_on(self.mesh, self._shapes[name], self._search_length)
