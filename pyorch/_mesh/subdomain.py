@@ -8,7 +8,7 @@ from pyorch._mesh.mesh import Mesh
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Subdomain(Mesh):
-    """It has no groups and no fields. The nodes that the rank owns come first."""
+    """It has no groups, and no field but MaterialIDs. The nodes that the rank owns come first."""
 
     node_numbers: Indices
     """(nodes,): in the whole mesh."""

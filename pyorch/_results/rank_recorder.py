@@ -9,7 +9,7 @@ from pyorch._mesh import Mesh
 from pyorch._ranks import Ranks
 from pyorch._results import layout
 from pyorch._results.checkpoint import index_of_pieces, new_pieces, write_checkpoint_piece
-from pyorch._results.fields import write_field_piece
+from pyorch._results.fields import nodal_tensors, write_field_piece
 from pyorch._results.recorder import FolderRecorder
 from pyorch._results.records import Checkpoint, Row, Snapshot
 
@@ -48,8 +48,9 @@ class RankRecorder:
 
     def save_fields(self, snapshot: Snapshot | None) -> None:
         if snapshot is not None and self._ask(lambda first: first.lacks_fields(snapshot.step)):
+            nodal = nodal_tensors(snapshot)
             with self._ranks.together():
-                write_field_piece(self._directory, snapshot)
+                write_field_piece(self._directory, snapshot, nodal)
             self._ask(lambda first: first.save_fields(snapshot))
 
     def save_checkpoint(self, checkpoint: Checkpoint, mesh: Mesh) -> None:

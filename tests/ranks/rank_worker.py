@@ -34,10 +34,10 @@ def attempt(job, comm):
     return None
 
 
-def write_unless_full(directory, snapshot):
+def write_unless_full(directory, snapshot, nodal):
     if directory.name == "full-disk" and snapshot.step > 1 and snapshot.mesh.ranks.rank == 1:
         raise OSError(errno.ENOSPC, "No space left on device")
-    write_field_piece(directory, snapshot)
+    write_field_piece(directory, snapshot, nodal)
 
 
 def main(world):

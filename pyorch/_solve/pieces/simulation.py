@@ -15,6 +15,7 @@ from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import Refinement
 from pyorch._mesh.subdomain import Subdomain
 from pyorch._ranks import Ranks
+from pyorch._results.fields import material_ids
 from pyorch._results.records import Checkpoint
 from pyorch._solve.adaptation.transfer import Transfer
 from pyorch._solve.numbering import KeptNumbering, Numbering
@@ -86,12 +87,15 @@ class RankSimulation(Simulation):
             kept = model.mesh if model.adaptation else None
             for selection, numbers in partition(model.mesh, self._ranks.count):
                 own = [select_state(model, each, selection) for each in states]
-                yield select_model(model, selection), own, selection, numbers
+                piece = select_model(model, selection)
+                piece.mesh.cell_data.update(material_ids(model.mesh, selection.cells))
+                yield piece, own, selection, numbers
 
         model, states, selection, numbers = self._ranks.deal(shares)
         mesh = Subdomain(
             model.mesh.points,
             model.mesh.blocks,
+            cell_data=model.mesh.cell_data,
             ranks=self._ranks.on_nodes(numbers, selection.owned),
             node_numbers=selection.nodes,
             cell_numbers=selection.cells,
