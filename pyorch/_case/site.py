@@ -25,6 +25,7 @@ from pyorch._errors import InputError
 from pyorch._fem.loads import cells_behind
 from pyorch._mesh import boundary_facets
 from pyorch._mesh.series import series_files
+from pyorch._mesh.tensors import VTK_SYMMETRIC, Names
 
 _ROUNDING = 1e-9
 
@@ -36,22 +37,23 @@ def initial_stress(
     if all(material.initial_stress is None for material in case.material):
         return None
     stress = np.zeros((lookup.mesh.cell_count, 6))
+    absent = ["xz", "yz"] * (lookup.mesh.dimension == 2) + ["zz"] * (hypothesis == "PlaneStress")
+    carried = tuple(name for name in VTK_SYMMETRIC if name not in absent)
     for key, material, cells in _materials(case, material_cells):
         with blame(f"{key}.initial_stress"):
             if material.initial_stress is not None:
-                stress[cells] = _stress(material.initial_stress, cells, lookup)
-            absent = ["xz", "yz"] * (lookup.mesh.dimension == 2)
-            for name in absent + ["zz"] * (hypothesis == "PlaneStress"):
+                stress[cells] = _stress(material.initial_stress, cells, lookup, carried)
+            for name in absent:
                 if _matters(stress[cells, COMPONENTS.index(name)], stress[cells]):
                     raise InputError(f"this 2D body carries no {name}: remove it, or mesh in 3D")
     return np.asarray(stress * WEIGHTS)
 
 
-def _stress(table: StressTable, cells: Indices, lookup: MeshLookup) -> Floats:
+def _stress(table: StressTable, cells: Indices, lookup: MeshLookup, carried: Names) -> Floats:
     """(cells, 6): the tensor's own components."""
     if table.field is not None:
         return np.asarray(
-            to_kelvin(stress_field(table.field, table.order, cells, lookup)) / WEIGHTS
+            to_kelvin(stress_field(table.field, table.order, cells, lookup, carried)) / WEIGHTS
         )
     return np.column_stack([_on_cells(getattr(table, n) or 0.0, cells, lookup) for n in COMPONENTS])
 

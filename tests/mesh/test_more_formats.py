@@ -54,6 +54,36 @@ def test_exodus_shells_count_their_faces_first(element, title, side, tmp_path):
     assert ("SHELL4" in mesh.notices[0]) == (element == "SHELL4")
 
 
+@pytest.mark.parametrize(
+    ("title", "blocks", "cells", "sides", "normal", "notice"),
+    [
+        ("cubit_plate_in.e", [4], [1, 3], [1, 1], [0, -2], None),
+        ("cubit(a.g)", [4], [1, 3], [1, 1], [0, -2], "as MOOSE does"),
+        ("out.e", [4], [1, 3], [3, 3], [0, -2], None),
+        # The fourth side in one block shows how the other counts.
+        ("out.e", [2, 2], [1, 3], [3, 4], [1, -1], None),
+    ],
+)
+def test_exodus_triangles_are_numbered_one_way_in_a_file(
+    title, blocks, cells, sides, normal, notice, tmp_path
+):
+    blocks = [("", "TRI3", each) for each in np.split(TRIANGLES + 1, np.cumsum(blocks)[:-1])]
+    points, sets = np.pad(POINTS, ((0, 0), (0, 1))), [("s", cells, sides)]
+    mesh = read_mesh(write_exodus(tmp_path / "a.e", points, blocks, sets, title=title))
+    assert total_normal(mesh, "s") == pytest.approx(normal)
+    assert [notice in each for each in mesh.notices] == [True] * bool(notice)
+
+
+@pytest.mark.parametrize(
+    ("title", "nodes", "notice"), [("cubit(a.g)", [0, 1], "as Cubit"), ("", [0, 2], "as MOOSE")]
+)
+def test_exodus_sides_that_fit_both_numberings_are_announced(title, nodes, notice, tmp_path):
+    points, blocks = np.pad(POINTS[:3], ((0, 0), (0, 1))), [("", "TRI3", [[1, 2, 3]])]
+    mesh = read_mesh(write_exodus(tmp_path / "a.e", points, blocks, [("s", [1], [3])], title=title))
+    assert mesh.node_groups["s"].tolist() == nodes
+    assert notice in mesh.notices[0]
+
+
 def test_exodus_refusals(tmp_path):
     path, block = tmp_path / "a.exo", ("", "QUAD4", QUADS + 1)
     for arguments, message in [

@@ -53,9 +53,36 @@ def test_tensors_are_stored_as_plain_components_in_vtks_order(tmp_path):
     )
     stored = meshio.read(tmp_path / "fields" / "step-0000004.vtu")
     assert stored.cell_data["strain"][0][0] == pytest.approx([11, 22, 33, 12, 23, 13])
+    assert stored.point_data["sigma"][5] == pytest.approx([-11, -22, -33, -12, -23, -13])
     read = read_fields(tmp_path, mesh, 4, 1.0)
     assert read.stress == pytest.approx(-kelvin, rel=1e-15)
     assert read.damage.tolist() == damage.tolist()
+
+
+@pytest.mark.parametrize("adapt", [False, {"h": 0.3}])
+def test_fields_also_have_the_names_and_the_places_of_opengeosys(tmp_path, adapt):
+    mesh = box([2, 1], [2, 1], "triangle")
+    mesh.cell_data["MaterialIDs"] = np.array([3.0, 3, 7, 7])
+    case = {
+        "mesh": {"in_memory": mesh, "adapt": adapt},
+        "material": [
+            {"on": n, "E": modulus, "nu": 0, "Gc": 1e9} for n, modulus in [(3, 4), (7, 1)]
+        ],
+        "model": {"length": 1},
+        "boundary": [{"on": "left", "ux": 0, "uy": 0}, {"on": "right", "traction": ["load", 0]}],
+        "gauge": {"name": "end", "at": [2, 0.5], "quantity": "ux"},
+        "loading": {"steps": [0.01]},
+    }
+    run(case, tmp_path)
+    stored = meshio.read(tmp_path / "fields" / "step-0000001.vtu")
+    x, (ids,) = stored.points[:, 0], stored.cell_data["MaterialIDs"]
+    assert ids.dtype == np.int32
+    assert ids.tolist() == np.where(x[stored.cells[0].data].mean(axis=1) < 1, 3, 7).tolist()
+    assert stored.point_data["sigma"] == pytest.approx(
+        np.tile([0.01, 0, 0, 0], (len(x), 1)), abs=1e-6
+    )
+    strain = stored.point_data["epsilon"][x != 1, 0]
+    assert strain == pytest.approx(np.where(x[x != 1] < 1, 0.0025, 0.01), rel=1e-4)
 
 
 def test_a_result_is_replaced_only_when_asked_and_other_files_stay(tmp_path):

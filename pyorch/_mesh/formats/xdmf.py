@@ -127,9 +127,11 @@ def _component_names(attribute: Element, values: NDArray[Any], writer: _Writer) 
     kind = attribute.get("AttributeType") or attribute.get("Type") or ""
     if values.shape[1:] == (2, 2):
         return ROWS_OF_TWO
-    if kind.lower() == "tensor6" and values[0].size == 6 and writer != "meshio":
-        return _TENSOR6
-    return () if writer == "OpenGeoSys" else unordered(values)
+    if writer == "OpenGeoSys":
+        return ()
+    if kind.lower() == "tensor6" and values[0].size == 6:
+        return ("unknown",) * 6 if writer == "meshio" else _TENSOR6
+    return unordered(values)
 
 
 def _add_attribute(

@@ -32,9 +32,8 @@ def stress_table(process: Tag, meshes: Meshes, parameters: Parameters) -> dict[s
     order = VTK_SYMMETRIC[: 2 * meshes.mesh.dimension]
     values = parameters.on_cells(reference, len(order))
     names = parameters.get(reference, len(order)).component_names
-    if (entries := entries_of(names)) and [*map(set, entries)] != [
-        *map(set, entries_of(order) or ())
-    ]:
+    given, wanted = ([set(entry) for entry in entries_of(each) or ()] for each in (names, order))
+    if given and given != wanted:
         raise reference.error(
             f"the field of {reference.text!r} holds {' '.join(names)}, but OpenGeoSys takes its "
             f"components as {' '.join(order)}: save it in that order"
