@@ -212,6 +212,16 @@ def test_dolfin_facets_by_number_in_either_order(kind, order, tmp_path):
     assert total_normal(mesh, "facet_region:1") == pytest.approx([1, 0, 0][:dimension])
 
 
+def test_dolfin_facets_that_fit_both_orders_nearly_as_well_are_announced(tmp_path):
+    block = box([3, 3], [3, 3], "triangle")
+    cells = block.blocks[0].nodes
+    edges = sorted({edge for cell in np.sort(cells).tolist() for edge in combinations(cell, 2)})
+    inner = [int(all(block.points[list(edge), 1] == 1)) for edge in edges]
+    (tmp_path / "m.xml").write_text(dolfin_mesh(block.points, cells))
+    (tmp_path / "m_facet_region.xml").write_text(dolfin_function(1, inner))
+    assert "fits little better" in read_mesh(tmp_path / "m.xml").notices[0]
+
+
 def gmsh22(more=""):
     nodes = "".join(f"{n} {x} {y} 0\n" for n, (x, y) in enumerate(POINTS, 1))
     cells = "".join(

@@ -1,5 +1,6 @@
 """A tensor is read in the order of its file, and a doubtful order is refused or announced."""
 
+import re
 from itertools import product
 
 import h5py
@@ -56,14 +57,14 @@ def legacy(folder, field):
     return folder / "a.vtk"
 
 
-def xdmf(folder, kind, values, information=""):
+def xdmf(folder, kind, values):
     def item(array):
         shape, text = (" ".join(map(str, each)) for each in (array.shape, array.ravel()))
         number = "Int" if array.dtype.kind == "i" else "Float"
         return f'<DataItem Format="XML" DataType="{number}" Dimensions="{shape}">{text}</DataItem>'
 
     (folder / "a.xdmf").write_text(
-        f'<Xdmf><Domain>{information}<Grid Name="mesh"><Geometry GeometryType="XYZ">'
+        f'<Xdmf><Domain><Grid Name="mesh"><Geometry GeometryType="XYZ">'
         f'{item(CUBE.points)}</Geometry><Topology TopologyType="Hexahedron">'
         f'{item(CUBE.blocks[0].nodes)}</Topology><Attribute Name="s" Center="Cell" '
         f'AttributeType="{kind}">{item(values)}</Attribute></Grid></Domain></Xdmf>'
@@ -116,9 +117,6 @@ FILES = {
     ),
     "xdmf, six": lambda at: xdmf(at, "Tensor6", row(XDMF)),
     "xdmf, nine": lambda at: xdmf(at, "Tensor", SOLID[None]),
-    "xdmf of OpenGeoSys": lambda at: xdmf(
-        at, "Matrix", row(VTK), '<Information Name="OGS_VERSION" Value="6.5"/>'
-    ),
     "med": lambda at: med(at, ABAQUS),
     "exodus": lambda at: exodus(at, "xx yy zz xy yz zx"),
     "arrays in cells": lambda _: arrays(cell_data={"s": SOLID[None]}),
@@ -137,6 +135,20 @@ def test_each_format_gives_the_same_stress(name, tmp_path):
 def test_a_plane_body_takes_four_six_or_nine_components(order, tmp_path):
     stress, warnings = read(vtu(tmp_path, row(order, PLANE), mesh=SQUARE), dimension=2)
     assert stress == pytest.approx(PLANE)
+    assert not warnings
+
+
+def test_the_last_step_of_opengeosys_s_xdmf_lies_on_the_mesh_of_the_first(tmp_path):
+    path = xdmf(tmp_path, "None", row(VTK))
+    mesh, _, field = re.search("<Geometry.*</Attribute>", path.read_text())[0].partition("<Attr")
+    includes = "".join(f'<xi:include xpointer="element(/1/1/2/1/{n})"/>' for n in (2, 3))
+    path.write_text(
+        '<Xdmf xmlns:xi="http://www.w3.org/2001/XInclude"><Domain><Information Name="OGS_VERSION"/>'
+        f'<Grid CollectionType="Temporal"><Grid><Time Value="0"/>{mesh}</Grid>'
+        f'<Grid><Time Value="1"/>{includes}<Attr{field}</Grid></Grid></Domain></Xdmf>'
+    )
+    stress, warnings = read(path)
+    assert stress == pytest.approx(SOLID)
     assert not warnings
 
 

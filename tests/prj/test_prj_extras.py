@@ -23,7 +23,7 @@ from typer.testing import CliRunner
 
 import pyorch
 from pyorch._cli import app
-from pyorch._mesh import box, read_raw
+from pyorch._mesh import box, read_raw, write_vtu
 from pyorch._ogs.opening import open_source
 from pyorch._ogs.reading.tree import read_document
 
@@ -222,6 +222,15 @@ def test_a_pressurised_crack_pushes_the_halves_of_a_bar_apart(
     assert results.history[column] == pytest.approx(expected, rel=1e-3)
     sigma = read_raw(tmp_path / "out/a_ts_2_t_1.000000.vtu").point_data["sigma"]
     assert sigma[:, 0] == pytest.approx(-results.history["fluid_pressure"][-1], rel=0.01)
+
+
+def test_a_stress_field_in_another_order_than_opengeosys_s_is_refused(tmp_path, project):
+    project.parameters["rock"] = mesh_field("MeshElement", "s")
+    path = edit(project.write(tmp_path), "</process>", tag("initial_stress", "rock") + "</process>")
+    field, names = np.ones((project.mesh.cell_count, 4)), ["xx", "xy", "yy", "zz"]
+    write_vtu(tmp_path / "body.vtu", project.mesh, {}, {"s": field}, component_names={"s": names})
+    with pytest.raises(pyorch.InputError, match=r"holds xx xy yy zz, but .* as xx yy zz xy"):
+        pyorch.run(path, tmp_path / "out")
 
 
 def test_an_initial_stress_acts_unless_the_run_is_like_opengeosys_s(tmp_path, project):

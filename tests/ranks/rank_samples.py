@@ -144,6 +144,21 @@ def heated_by_series(folder):
     }
 
 
+def heated_across_a_slit(folder):
+    """The series jumps at y = 2, where the body has no slit."""
+    folder.mkdir()
+    case, body = heated_by_series(folder), sheet(np.linspace(0, 4, 7), np.linspace(0, 4, 7))
+    half = sheet(np.array([0.0, 4]), np.array([0.0, 2]))
+    cells = half.blocks[0].nodes
+    other = pyorch.Mesh.from_arrays(
+        [*half.points, *(half.points + np.array([0, 2]))], [*cells, *cells + 4]
+    )
+    for time in (0, 2):
+        values = 290 - time * np.repeat([1.0, 5], 4)
+        save_mesh(replace(other, point_data={"temperature": values}), folder / f"heat-{time}.vtu")
+    return case | {"mesh": replace(body, cell_data={"MaterialIDs": np.arange(36.0) % 3})}
+
+
 def adaptive_plate(count=3):
     steps = [0.004, 0.007, 0.016][:count]
     return adaptive_samples.plate(length=2.5, steps=steps)

@@ -9,6 +9,8 @@ from rank_support import Job, require_mpi, run_jobs
 
 import pyorch
 from pyorch import InputError, RunError
+from pyorch._mesh import read_raw
+from pyorch._results.layout import stored_fields
 
 TOLERANCE = 1e-5
 EXACT = {"solver.tolerance": TOLERANCE}
@@ -60,6 +62,7 @@ def world(tmp_path_factory, laws):
     require_mpi()
     folder, chains, cases = tmp_path_factory.mktemp("ranks"), {}, dict(CHOSEN)
     series = {"series": (samples.heated_by_series(folder), 2)}
+    series["jump"] = (samples.heated_across_a_slit(folder / "slit"), 4)
     for name, (case, *counts) in (ALIKE | series).items():
         cases[name] = case
         for count in counts:
@@ -117,6 +120,15 @@ def assert_alike(found, expected, anywhere=False):
         else:
             size = np.abs(theirs[name]).max()
             assert ours[name] == pytest.approx(theirs[name], abs=0.02 * size), name
+
+
+def test_ranks_agree_at_their_seams_on_a_jump_and_on_the_nodal_stress(pair):
+    found, expected = pair("jump", "jump-4")
+    assert found.fields().temperature == pytest.approx(expected.fields().temperature)
+    ours, theirs = (read_raw(stored_fields(each.directory, 2)) for each in (found, expected))
+    sigma = theirs.point_data["sigma"]
+    assert ours.point_data["sigma"] == pytest.approx(sigma, abs=1e-3 * np.abs(sigma).max())
+    assert (ours.cell_data["MaterialIDs"] == ours.cell_data["GlobalCellIds"] % 3).all()
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,7 @@ def read(path: Path, points: Floats | None = None) -> RawMesh:
     """
     root = parse_xml(read_bytes(path))
     _follow_references(root)
+    _follow_includes(root)
     grids = list(_uniform_grids(root.find("Domain")))
     raw: RawMesh | None = None
     if points is not None and all(grid.find("Geometry") is None for grid in grids):
@@ -102,6 +103,19 @@ def _follow_references(root: Element) -> None:
         target = root.find(where.removeprefix("/Xdmf/")) if where.startswith("/Xdmf/") else None
         if target is not None and not any(e is element for e in target.iter()):
             element.attrib, element.text, element[:] = target.attrib, target.text, list(target)
+
+
+def _follow_includes(root: Element) -> None:
+    """Each step of OpenGeoSys's names the first step's mesh, by its place among the elements."""
+    for grid in root.findall(".//Grid"):
+        for index, child in enumerate(grid):
+            place = re.fullmatch(r"element\(/1((?:/[1-9]\d*)+)\)", child.get("xpointer", ""))
+            if place and "href" not in child.attrib:
+                target = root
+                for number in place[1].split("/")[1:]:
+                    target = target[int(number) - 1]
+                if target.tag != "Grid":
+                    grid[index] = target
 
 
 def _uniform_grids(parent: Element | None) -> Iterator[Element]:
