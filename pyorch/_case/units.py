@@ -14,13 +14,27 @@ _SIZES = {
     "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "μm": 1e-6, "um": 1e-6, "nm": 1e-9, "km": 1e3}
     | {"in": _INCH, "ft": 12 * _INCH},
     "force": {"N": 1, "daN": 10, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "μN": 1e-6, "kgf": 9.80665}
-    | {"lbf": _POUND, "lb": _POUND, "kip": 1e3 * _POUND},
+    | {"lbf": _POUND, "lb": _POUND, "kip": 1e3 * _POUND, "gf": 9.80665e-3, "tf": 9806.65},
     "stress": {"Pa": 1, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5}
     | {"psi": _POUND / _INCH**2, "ksi": 1e3 * _POUND / _INCH**2},
     "time": {"s": 1, "sec": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400},
     "strain": {"-": 1, "%": 1e-2, "‰": 1e-3, "με": 1e-6, "microstrain": 1e-6},
 }
+_SPELLINGS = {
+    "mm": "millimetre millimetres millimeter millimeters мм",
+    "μm": "micron microns",
+    "in": "inch inches",
+    "N": "newton newtons Н",
+    "kN": "kilonewton kilonewtons кН",
+    "kgf": "kp",
+    "lbf": "lbs",
+    "kip": "kips",
+    "s": "secs seconds",
+    "h": "hr hours",
+    "με": "ue ustrain μstrain",
+}
 _KNOWN = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
+_KNOWN |= {other: _KNOWN[name] for name, others in _SPELLINGS.items() for other in others.split()}
 _RATIOS = {("length", "length", ""): "strain", ("force", "length", ""): "force per thickness"} | {
     ("force", "length", "2"): "stress"
 }
@@ -33,7 +47,7 @@ def unit_size(unit: str | None) -> tuple[str, float] | None:
         above, below = unit_size(ratio[1]), unit_size(ratio[2])
         if above and below and (kind := _RATIOS.get((above[0], below[0], ratio[3]))):
             return kind, above[1] / below[1] ** int(ratio[3] or 1)
-    alike = [name for name in _KNOWN if name.lower() == text.lower()]
+    alike = [name for name in _KNOWN if name.lower() == text.lower() and text != "Nm"]  # a torque
     return _KNOWN.get(alike[0] if len(alike) == 1 else text)
 
 

@@ -18,6 +18,7 @@ from pyorch._cli.options import (
     SetOption,
     WorkersOption,
     collect_overrides,
+    tell_how_curves_are_read,
 )
 from pyorch._cli.sweep import aligned
 from pyorch._errors import RunError
@@ -41,6 +42,8 @@ def command(
     """Fit keys of a case to measured curves, peaks or strengths."""
     from pyorch._tasks.fit import fit
 
+    if not quiet:
+        tell_how_curves_are_read()
     try:
         found = fit(
             file,

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import logging
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -64,6 +65,16 @@ SchedulerOption = Annotated[
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
 ]
 ReportOption = Annotated[bool, typer.Option(help="End by writing report.html.")]
+
+
+def tell_how_curves_are_read() -> None:
+    """On standard error. Their warnings are printed with all others."""
+    from pyorch._results.measured import LOG
+
+    handler = logging.StreamHandler()
+    handler.addFilter(lambda record: record.levelno == logging.INFO)
+    LOG.handlers = [handler]
+    LOG.setLevel(logging.INFO)
 
 
 def collect_overrides(

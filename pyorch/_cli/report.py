@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from pyorch._cli.options import tell_how_curves_are_read
+
 
 def command(
     directory: Annotated[
@@ -28,6 +30,7 @@ def command(
     from pyorch._case.overrides import parse_assignments
     from pyorch._report import write_report
 
+    tell_how_curves_are_read()
     curves = [
         parse_assignments([f"measured={each}"])["measured"] if each.startswith("{") else each
         for each in measured or []

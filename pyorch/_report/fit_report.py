@@ -15,8 +15,9 @@ from pyorch._report.sweep_figures import cracks_figure, mechanisms_figure
 from pyorch._results import open_results
 from pyorch._results.curves import Curves, label
 from pyorch._results.fit import Comparison, FitResults
-from pyorch._results.measured import MeasuredCurve
+from pyorch._results.measured import SOURCES_FILE, MeasuredCurve
 from pyorch._results.sweep import Member
+from pyorch._text import read_text
 
 _LEGEND = ("measured", "fitted values", "starting values")
 
@@ -39,11 +40,13 @@ def write_fit_report(fit: FitResults, units: Units | None) -> Path:
         drawn["cracks"] = cracks_figure(grid, cases), "Cracks with the fitted values"
     if any(case.cohesive for case in cases):
         drawn["mechanisms"] = mechanisms_figure(grid, cases), "What broke"
+    sources = fit.directory / SOURCES_FILE  # which earlier releases did not write
     return write_page(
         fit.directory,
         "fit.html",
         title=fit.name,
         fit=fit,
+        sources=read_text(sources).splitlines() if sources.is_file() else [],
         lost=[key for group in fit.undetermined for key in group],
         label=lambda name: label(name, curves),
         figures=[save_figure(f, fit.directory, name, text) for name, (f, text) in drawn.items()],

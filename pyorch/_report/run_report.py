@@ -35,7 +35,7 @@ from pyorch._report.window import site_window
 from pyorch._results import Results, layout
 from pyorch._results.curves import Curves, label
 from pyorch._results.files import write_text
-from pyorch._results.measured import Recording
+from pyorch._results.measured import Recording, announced
 from pyorch._results.notices import gather
 from pyorch._results.peak import describe_peak
 from pyorch._text import read_text
@@ -49,7 +49,7 @@ def write_run_report(
 ) -> Path:
     directory, summary = results.directory, results.summary
     curves = Curves(results, units)
-    measured = [recording.beside(curves) for recording in recordings]
+    measured = announced(recordings, curves)
     window = site_window(results)
     canvas = Canvas(results.mesh, 560, window)
     whole = canvas if window is None else Canvas(results.mesh, 560)
@@ -110,6 +110,7 @@ def write_run_report(
         rates=rates,
         notes=gather([("", with_mend(note)) for note in notes], 1),
         warnings=[*summary.get("warnings", []), *(note for m in measured for note in m.notes)],
+        sources=[curve.source for curve in measured],
         label=lambda name, text=None: label(name, curves, text),
         figures=figures,
         frames=frames,

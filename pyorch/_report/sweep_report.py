@@ -13,7 +13,7 @@ from pyorch._report.page import FIGURES, save_figure, write_page
 from pyorch._report.sweep_case import CaseDigest, common_units, digest_case
 from pyorch._report.sweep_measures import measures_figure
 from pyorch._results.curves import label
-from pyorch._results.measured import MeasuredCurve, Recording
+from pyorch._results.measured import MeasuredCurve, Recording, announced
 from pyorch._results.notices import gather, messages_of
 from pyorch._results.sweep import MEASURES, SweepResults, specimen_measures, write_table
 
@@ -31,7 +31,7 @@ def write_sweep_report(
         raise InputError(
             f"a measured curve needs runs of cases, all in the same units: not {sweep.directory}"
         )
-    measured = [recording.beside(curves) for recording in recordings if curves]
+    measured = announced(recordings, curves) if curves else []
     if cases and len(cases) < len(sweep.members):
         notes.append(f"The figures show the first {len(cases)} of {len(sweep.members)} cases.")
     directions = [_directions(case, sweep.parameters) for case in cases if case.rate]
@@ -61,6 +61,7 @@ def write_sweep_report(
         label=lambda name: name.replace("_", " ") if name == "kink_angle" else label(name, curves),
         warnings=gather(messages_of(sweep.members), len(sweep.members))
         + [note for curve in measured for note in curve.notes],
+        sources=[curve.source for curve in measured],
         figures=figures,
         directions=directions,
         notes=notes,

@@ -1,23 +1,25 @@
 """A measured curve: as its file has it, and in the units and signs of a run."""
 
+import logging
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.load import find_file
 from pyorch._case.tables import blame
 from pyorch._case.units import unit_size
 from pyorch._errors import InputError
 from pyorch._results.curves import Curves
-from pyorch._results.measured.cells import read_cells
-from pyorch._results.measured.numbers import decimal_mark, is_number, to_number
+from pyorch._results.measured.header import Column
 from pyorch._results.measured.schema import Measured
-from pyorch._results.measured.table import FEWEST_ROWS, Column, Readings, find_readings
+from pyorch._results.measured.table import FEWEST_ROWS
 from pyorch._results.measured.toe import straight_rise, without_toe
-from pyorch._text import check_file, choose
 
+LOG = logging.getLogger("pyorch.measured")
+SOURCES_FILE = "curves.txt"
+"""In a fit's folder: the `source` of each curve, a line each."""
 _SEEN_TOE = 0.1  # of the abscissa at the peak
 
 
@@ -29,6 +31,8 @@ class MeasuredCurve:
     x: Floats
     y: Floats
     notes: tuple[str, ...]
+    source: str = ""
+    """A sentence that says which lines, columns and units were taken."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,50 +43,51 @@ class Recording:
     path: Path
     columns: list[Column]
     values: Floats
+    lines: tuple[int, int]
+    """Those of the first and the last reading."""
 
     def beside(self, run: Curves) -> MeasuredCurve:
         """The curve in the terms of a run."""
-        settings, notes = self.settings, list[str]()
+        settings = self.settings
         with blame(self.path):
             names = run.column(settings.x), run.column(settings.y)
-            factors = settings.scale or [self._factor(i, names[i], run, notes) for i in (0, 1)]
-            x, y = self.values * np.array(factors)[:, None]
+            ours, pairs = run.points(*names), list(zip(self.columns, names, strict=True))
+            if settings.scale:
+                factors, notes = np.array(settings.scale), []
+            else:
+                signs = np.where(senses(*self.values) * senses(*ours) < 0, -1, 1)
+                factors = signs * [_conversion(column, name, run) for column, name in pairs]
+                notes = [note for pair in pairs for note in _doubts_about_unit(*pair, run)]
+            x, y = self.values * factors[:, None]
             if settings.toe:
                 x, y = without_toe(x, y)
-            elif (rise := straight_rise(x, y)) and rise[0] / (
-                x[np.abs(y).argmax()] or 1
-            ) > _SEEN_TOE:
-                notes.append(
-                    f"its straight rise starts from {rise[0]:.3g}, not from 0. If that is the "
-                    "slack of the machine, set toe = true"
-                )
+            else:
+                notes += _doubts_about_start(x, y, names[1], preloaded=bool(ours[1][:1].any()))
             if settings.until is not None:
-                beyond = np.flatnonzero(np.abs(x) > abs(settings.until))
+                beyond = np.flatnonzero(senses(x, y)[0] * x > abs(settings.until))
                 x, y = (each[: beyond[0]] if len(beyond) else each for each in (x, y))
                 if len(x) < FEWEST_ROWS:
                     raise InputError(f"until = {settings.until:g} leaves only {len(x)} points")
-        name = settings.name or self.path.stem
-        return MeasuredCurve(name, names, x, y, tuple(f"{self.path.name}: {n}" for n in notes))
+        taken = " ".join(_taken(*pair, f) for pair, f in zip(pairs, factors, strict=True))
+        file, (first, last) = self.path.name, self.lines
+        return MeasuredCurve(
+            settings.name or self.path.stem,
+            names,
+            x,
+            y,
+            tuple(f"{file}: {note}" for note in notes),
+            f"{file}: {self.values.shape[1]:,} readings, in lines {first} to {last}. {taken}",
+        )
 
-    def _factor(self, axis: int, name: str, run: Curves, notes: list[str]) -> float:
-        """Converts the unit, and turns the sign to the run's."""
-        theirs, ours, factor = self.columns[axis].unit, run.unit(name), 1.0
-        if theirs and ours and theirs != ours:
-            source, target = unit_size(theirs), unit_size(ours)
-            if not (source and target and source[0] == target[0]):
-                thin = source and source[0] == "force" and "/" in ours
-                mend = "give model.thickness" if thin else "check `columns`, `x` and `y`"
-                raise InputError(
-                    f"its {theirs} cannot be converted to the {ours} of the run's {name}: {mend}, "
-                    "or give `scale`"
-                )
-            factor = source[1] / target[1]
-        elif theirs and not ours:
-            notes.append(
-                f"its {theirs} are taken to be the unit of the run's {name}. To have them "
-                "converted, name the case's units, or give `scale`"
-            )
-        return -factor if extreme(self.values[axis]) * extreme(run.history[name]) < 0 else factor
+
+def announced(recordings: Iterable[Recording], run: Curves) -> list[MeasuredCurve]:
+    """The curves beside a run. How each was read goes to the log, and so do its doubts."""
+    curves = [recording.beside(run) for recording in recordings]
+    for curve in curves:
+        LOG.info("%s", curve.source)
+        for note in curve.notes:
+            LOG.warning("%s", note)
+    return curves
 
 
 def extreme(values: Floats) -> float:
@@ -90,74 +95,74 @@ def extreme(values: Floats) -> float:
     return float(values[np.abs(values).argmax()]) if len(values) else 0.0
 
 
-def read_measured(settings: Measured, folder: Path) -> Recording:
-    path = find_file(folder / Path(settings.file.replace("\\", "/")).expanduser())
-    check_file(path)
-    with blame(path):
-        cells = read_cells(path, settings.sheet)
-        table = find_readings(cells)
-        numbers = [(n, c) for n, row in table.rows.items() for c in row if is_number(c)]
-        mark = decimal_mark(numbers, settings.decimal, None if cells.separator == ";" else ".")
-        rows = list(table.rows.values())
-        for heading, wanted in settings.where.items():
-            index = _named(heading, table).index
-            if isinstance(wanted, str):
-                wanted = choose(wanted, dict.fromkeys(str(row[index]) for row in rows), heading)
-                rows = [row for row in rows if str(row[index]) == wanted]
-            else:
-                rows = [
-                    r for r in rows if is_number(r[index]) and to_number(r[index], mark) == wanted
-                ]
-        columns = _chosen(settings, table)
-        pairs = ([row[column.index] for column in columns] for row in rows)
-        values = np.array(
-            [[to_number(c, mark) for c in p] for p in pairs if all(map(is_number, p))]
-        )
-        _check(values, settings)
-    return Recording(settings, path, columns, values.T)
+def senses(x: Floats, y: Floats) -> Floats:
+    """The signs (2,) of the travel up to the peak, and of the peak.
+
+    Where x starts means nothing, since a crosshead is seldom zeroed. Nor does where it ends: it
+    may be driven back beyond its start once the specimen has broken.
+    """
+    if not len(x):
+        return np.zeros(2)
+    travel = x - x[0]
+    return np.sign([travel[np.abs(y).argmax()] or extreme(travel) or x[0], extreme(y)])
 
 
-def _chosen(settings: Measured, table: Readings) -> list[Column]:
-    if settings.columns is not None:
-        return [_named(column, table) for column in settings.columns]
-    by_name = {column.name.lower(): column for column in table.numeric}
-    if {settings.x.lower(), settings.y.lower()} <= by_name.keys():
-        return [by_name[settings.x.lower()], by_name[settings.y.lower()]]
-    lengths, forces = (
-        [column for column in table.numeric if (unit_size(column.unit) or ("",))[0] == kind]
-        for kind in ("length", "force")
-    )
-    if len(lengths) == len(forces) == 1 and settings.y == "force" and settings.x != "time":
-        return lengths + forces
-    if len(table.numeric) == 2:
-        return table.numeric
-    listed = ", ".join(f"{c.index + 1} {c.heading}".strip() for c in table.numeric)
-    raise InputError(f"give `columns`, two names or numbers from these: {listed}")
-
-
-def _named(column: str | int, table: Readings) -> Column:
-    if isinstance(column, int):
-        if column > len(table.columns):
-            raise InputError(f"it has {len(table.columns)} columns, and so no column {column}")
-        return table.columns[column - 1]
-    names = dict.fromkeys(n for c in table.columns for n in (c.heading, c.name) if n)
-    name = choose(column, names, "column")
-    found = [each for each in table.columns if name in (each.heading, each.name)]
-    if len(found) > 1:
-        numbers = " or ".join(str(each.index + 1) for each in found)
-        raise InputError(f"several columns are named {name!r}: give its number, {numbers}")
-    return found[0]
-
-
-def _check(values: Floats, settings: Measured) -> None:
-    if len(values) < FEWEST_ROWS:
-        raise InputError(f"only {len(values)} rows have a number in both columns")
-    if not np.isfinite(values).all() or not np.ptp(values, axis=0).all():
-        raise InputError("a column of the curve is constant or infinite: check `columns`")
-    size = np.abs(values)
-    falls = (np.maximum.accumulate(size) - size).max(axis=0) / size.max(axis=0)
-    if settings.columns is None and falls[0] > 0.2 and falls[1] < 0.02:
+def _conversion(column: Column, name: str, run: Curves) -> float:
+    """The factor from the column's unit to that of the run's `name`."""
+    theirs, ours = column.unit, run.unit(name)
+    if not (theirs and ours) or theirs == ours:
+        return 1.0
+    source, target = unit_size(theirs), unit_size(ours)
+    if source and target and source[0] == target[0]:
+        return source[1] / target[1]
+    if source is None:
         raise InputError(
-            f"its first column falls while its second only rises: give `columns`, with the one "
-            f"for {settings.x} first"
+            f"{_title(column)} is in {theirs!r}, which is not a known unit: mend the header, or "
+            f"give `scale`, the two factors to the run's units. Its {name} is in {ours}"
         )
+    thin = source[0] == "force" and "/" in ours
+    mend = "give model.thickness" if thin else "check `columns`, `x` and `y`"
+    raise InputError(
+        f"its {theirs} cannot be converted to the {ours} of the run's {name}: {mend}, or give "
+        "`scale`"
+    )
+
+
+def _doubts_about_unit(column: Column, name: str, run: Curves) -> Iterator[str]:
+    theirs, ours = column.unit, run.unit(name)
+    if ours and not theirs:
+        yield (
+            f"no unit was found for {_title(column)}, so it is taken to be in the "
+            f"{'plain ratio' if ours == '-' else ours} of the run's {name}. Put the unit in its "
+            "heading, in brackets, or give `scale`"
+        )
+    elif theirs and not ours:
+        mend = "name the case's units, or give `scale`"
+        if run.units.length and run.units.force:
+            key = {"load": "output.units.load", "time": "output.units.time"}.get(name)
+            mend = f"give {key} or `scale`" if key else "give `scale`"
+        yield (
+            f"its {theirs} are taken to be the unit of the run's {name}. To have them converted, "
+            + mend
+        )
+
+
+def _doubts_about_start(x: Floats, y: Floats, name: str, preloaded: bool) -> Iterator[str]:
+    peak, rise = np.abs(y).argmax(), straight_rise(x, y)
+    foot, from_zero = rise[0] / (x[peak] or 1) if rise else 0, abs(x[0]) <= _SEEN_TOE * np.ptp(x)
+    if rise and (foot > _SEEN_TOE or (foot < -_SEEN_TOE and not (preloaded and from_zero))):
+        yield (
+            f"its straight rise starts from {rise[0]:.3g}, not from 0. If that is the slack of the "
+            "machine, a preload or a position that was not zeroed, set toe = true"
+        )
+    elif from_zero and not preloaded and abs(y[0]) > abs(y[peak]) / 2:
+        yield f"its {name} starts from {y[0]:.3g}, and the run's from 0. Check that it was zeroed"
+
+
+def _title(column: Column) -> str:
+    return f"column {column.index + 1}" + (f" {column.name!r}" if column.name else "")
+
+
+def _taken(column: Column, name: str, factor: float) -> str:
+    unit = f"in {column.unit}" if column.unit else "with no unit"
+    return f"The {name} is {_title(column)} {unit}{f', times {factor:.6g}' * int(factor != 1)}."

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pyorch._errors import InputError
 
 _NUMBER = re.compile(
-    r"[-+]?(\d+[.,]?\d*|[.,]\d+|[1-9]\d{0,2}([., '’])\d{3}(\2\d{3})*((?!\2)[.,]\d*)?)"
+    r"[-+]?(\d+([.,]\d*)?|[.,]\d+|[1-9]\d{0,2}([., '’])\d{3}(\3\d{3})*((?!\3)[.,]\d*)?)"
     r"([eE][-+]?\d+)?"
 )
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -16,9 +16,13 @@ MISSING = ("", "-", "–", "—", "--", "nan", "na", "n/a", "#n/a", "null", "non
 
 Cell = str | float
 """A workbook's numbers are numbers already."""
+Row = dict[int, Cell]
+"""By their column, from 0. Empty cells are left out, so that they cost nothing."""
 
 
 def tidy(text: str) -> str:
+    if text.isascii():
+        return text.strip()
     text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\ufeff", "").strip()
     return re.sub(r"(^|(?<=\d[eE]))[−–](?=[\d.,])", "-", text)
 
@@ -29,6 +33,12 @@ def is_number(cell: Cell) -> bool:
 
 def is_text(cell: Cell) -> bool:
     return not is_number(cell) and str(cell).lower() not in MISSING
+
+
+def share_of_numbers(row: Row) -> float:
+    """0 unless the row has two or more."""
+    numbers = sum(map(is_number, row.values()))
+    return numbers / len(row) if numbers > 1 else 0
 
 
 def decimal_mark(cells: Iterable[tuple[int, Cell]], given: str | None, usual: str | None) -> str:
@@ -44,9 +54,8 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]], given: str | None, usual: st
             doubt = doubt or (None if marks[0] == usual else f"{cell} in line {line}")
         elif marks:
             repeated = marks.count(marks[-1]) > 1
-            proofs.setdefault(
-                _OTHER[marks[-1]] if repeated else marks[-1], f"{cell} in line {line}"
-            )
+            if (mark := _OTHER[marks[-1]] if repeated else marks[-1]) not in proofs:
+                proofs[mark] = f"{cell} in line {line}"
     if len(proofs) > 1:
         raise InputError(f"{' and '.join(proofs.values())} differ in their decimal mark: use one")
     if doubt and not proofs:

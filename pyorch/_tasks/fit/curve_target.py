@@ -8,7 +8,7 @@ from pyorch._arrays import Floats
 from pyorch._errors import InputError, RunError
 from pyorch._results.curves import Curves
 from pyorch._results.measured import MeasuredCurve
-from pyorch._results.measured.curve import extreme
+from pyorch._results.measured.curve import extreme, senses
 from pyorch._tasks.fit.passage import FirstPassage
 
 _BINS = 60
@@ -32,15 +32,15 @@ class CurveTarget:
     def __init__(self, curve: MeasuredCurve, first: Curves, path_end: float) -> None:
         """`first` is any run of the case, and `path_end` the last value of its load path."""
         self.curve, self.notes = curve, list(curve.notes)
+        self._sign, self._height = senses(curve.x, curve.y)[0], extreme(curve.y)
         self._check_beside(first)
-        self._sign, self._height = np.sign(extreme(curve.x)), extreme(curve.y)
         x, y = self._sign * curve.x, curve.y / self._height
         self._measured = measured = FirstPassage(x, y)
         start, end, against = max(measured.start, 0), measured.end, curve.columns[0]
         if math.isclose(extreme(first.history[against]), path_end):
             end = min(end, abs(path_end))
         if end <= start:
-            raise InputError(f"{curve.name}: no part of the curve lies within the run's {against}")
+            raise self._refusal(f"no part of the curve lies within the run's {against}")
         if end < (1 - _NOTICED) * measured.end:
             self.notes.append(
                 f"{curve.name}: the case's load path ends at {path_end:g}, so the curve beyond "
@@ -100,10 +100,15 @@ class CurveTarget:
         return self._sign * x, y / self._height
 
     def _check_beside(self, run: Curves) -> None:
-        for name, values in zip(self.curve.columns, (self.curve.x, self.curve.y), strict=True):
-            theirs, ours = extreme(values), extreme(run.history[name])
-            if not 1 / FAR_OFF < ours / theirs < FAR_OFF:
-                raise InputError(
-                    f"{self.curve.name}: the measured {name} reaches {theirs:.4g}, and the first "
-                    f"run's {ours:.4g}. Check output.units, model.thickness, `columns` and `scale`"
+        reach = self._sign * (self._sign * self.curve.x).max()
+        for name, theirs in zip(self.curve.columns, (reach, self._height), strict=True):
+            ours = extreme(run.history[name])
+            if not (theirs and 1 / FAR_OFF < ours / theirs < FAR_OFF):
+                raise self._refusal(
+                    f"the measured {name} reaches {theirs:.4g}, and the first run's {ours:.4g}. "
+                    "Check output.units, model.thickness, `columns` and `scale`"
                 )
+
+    def _refusal(self, reason: str) -> InputError:
+        """The curve's notes often name the cause."""
+        return InputError("\n".join([f"{self.curve.name}: {reason}", *self.curve.notes]))

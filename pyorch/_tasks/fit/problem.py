@@ -45,6 +45,10 @@ class Fit:
         self._fitted = [target for target in self._targets if not target.test.check]
         self._objective = Objective(runner, unknowns, self._fitted)
 
+    def sources(self) -> list[str]:
+        """How each measured curve was read."""
+        return [target.curve.curve.source for target in self._targets if target.curve]
+
     def solve(self, directory: Path, name: str, progress: bool) -> FitResults:
         unknowns, objective, best = self._unknowns, self._objective, self._search(progress)
         noise = noise_of(best.residuals, best.jacobian, objective.patterns())

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pyorch._errors import InputError
-from pyorch._results.files import FolderLock
+from pyorch._results.files import FolderLock, write_text
 from pyorch._results.fit import FIT_FILE, FitResults, is_fit, save_fit
-from pyorch._results.measured import read_measured
+from pyorch._results.measured import SOURCES_FILE, read_measured
 from pyorch._results.sweep import INDEX_FILE
 from pyorch._tasks.fit.problem import Fit
 from pyorch._tasks.fit.runner import Runner
@@ -70,7 +70,9 @@ def fit(
             runner.start(unknowns.values(0 * unknowns.lower), cluster, workers, scheduler)
             lock.enter_context(FolderLock(directory))
             (directory / CASES).mkdir(exist_ok=True)
-            results = Fit(file, recordings, runner, unknowns).solve(directory, name, progress)
+            problem = Fit(file, recordings, runner, unknowns)
+            results = problem.solve(directory, name, progress)
+        write_text(directory / SOURCES_FILE, "".join(f"{line}\n" for line in problem.sources()))
         save_fit(results)
         for warning in results.warnings:
             logging.getLogger("pyorch").warning("%s", warning)

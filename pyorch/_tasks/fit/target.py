@@ -10,7 +10,7 @@ from pyorch._errors import InputError, RunError
 from pyorch._results import open_results
 from pyorch._results.curves import Curves
 from pyorch._results.fit import Comparison
-from pyorch._results.measured import Recording
+from pyorch._results.measured import LOG, Recording
 from pyorch._results.sweep import Member
 from pyorch._tasks.fit.curve_target import FAR_OFF, CurveTarget
 from pyorch._tasks.fit.schema import Experiment
@@ -32,7 +32,9 @@ class Target:
         if recording:
             results = open_results(first.directory)
             curves, path_end = Curves(results), max(results.case.loading.loads(), key=abs)
-            self.curve = CurveTarget(recording.beside(curves), curves, path_end)
+            curve = recording.beside(curves)
+            LOG.info("%s", curve.source)
+            self.curve = CurveTarget(curve, curves, path_end)
         with blame(name):
             known = [measure for measure in first.measures if measure not in _NO_MEASURES]
             self.numbers = {choose(n, known, "measure"): v for n, v in test.numbers().items()}
