@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import locale
+import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable
@@ -13,7 +14,12 @@ from pyorch._errors import InputError
 
 MAX_FILE_BYTES = 8 * 2**30
 MAX_TEXT_BYTES = 256 * 2**20
+MAX_DEPTH = 50
+"""Of the lists and tables within each other in an input."""
 _MAX_LISTED = 30
+_DEEP_KEY = re.compile(
+    r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+)""" + f"{{{MAX_DEPTH}}}"
+)
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -101,12 +107,34 @@ def read_text(path: Path | str, limit: int = MAX_TEXT_BYTES) -> str:
 def read_toml(path: Path | str) -> dict[str, Any]:
     text = read_text(path)
     try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        return parse_toml(text)
+    except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_toml_hint(text, error)}") from error
 
 
-def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises ValueError, also for a nesting that would exhaust the stack here or later."""
+    too_deep = ValueError(f"its lists and tables are nested more than {MAX_DEPTH} deep")
+    if _DEEP_KEY.search(text):  # whose cost to the parser grows with the square of its length
+        raise too_deep
+    try:
+        data = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:  # Python's limit on the digits of an integer
+        raise ValueError("a whole number has thousands of digits") from None
+    level: list[Any] = [data]
+    for _ in range(MAX_DEPTH):
+        inside = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [item for items in inside for item in items if isinstance(item, dict | list)]
+    if level:
+        raise too_deep
+    return data
+
+
+def _toml_hint(text: str, error: ValueError) -> str:
     """The line at fault and, for the usual slips, the mend."""
     _, found, place = str(error).rpartition("at line ")
     if not found:

@@ -1,13 +1,13 @@
 """Changing the keys of an input file from outside, by their dotted names."""
 
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from pyorch._errors import InputError
+from pyorch._text import MAX_DEPTH, parse_toml
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
@@ -18,10 +18,10 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         if not (key and equals and text):
             raise InputError(f"--set {assignment}: write key=value, as in material.angle=45")
         try:
-            overrides[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError as error:
+            overrides[key] = parse_toml(f"value = {text}")["value"]
+        except ValueError as error:
             if text[0] in "[{":
-                raise InputError(f"--set {assignment}: not a TOML list or table") from error
+                raise InputError(f"--set {assignment[:200]}: not a TOML list or table") from error
             overrides[key] = _number_or_text(text)
     return overrides
 
@@ -42,8 +42,10 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any] | None
     result: dict[str, Any] = _plain_copy(data)
     for key, value in (overrides or {}).items():
         parts = re.sub(r"\[(-?\d+|\*)\]", r".\1", key).split(".")
-        if not all(parts):
-            raise InputError(f"cannot set {key!r}: write a dotted key, such as material.angle")
+        if not all(parts) or len(parts) > MAX_DEPTH:
+            raise InputError(
+                f"cannot set {key[:200]!r}: write a dotted key, such as material.angle"
+            )
         _assign(result, parts, value, key)
     return result
 

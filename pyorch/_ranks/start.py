@@ -1,6 +1,7 @@
 """Starting MPI and PETSc, or saying why they cannot be started."""
 
 import ctypes
+import logging
 import os
 import platform
 import sys
@@ -9,11 +10,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from pyorch._errors import InputError
 from pyorch._launch import APART, INSTALL, launch
 from pyorch._ranks.ranks import ALONE, Ranks
 
 _GRACE = 10.0  # seconds
+_WIRING = ("PMI_", "PMIX_RANK", "OMPI_COMM_", "PALS_")  # variables by which ranks find each other
 # M_MMAP_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD, as glibc has them after large arrays.
 _USUAL_MALLOC = {-4: 65536, -3: 32 << 20, -1: 64 << 20}
 
@@ -22,9 +26,16 @@ def world() -> Any:
     """The communicator of all that were launched with the same command line, or else None."""
     if (started := launch()) is None:
         return None
+    if not started.rank and not any(name.startswith(_WIRING) for name in os.environ):
+        logging.getLogger("pyorch").warning(  # now, since MPI may abort in place of an error
+            "srun has started %d tasks with no PMI to join them. If MPI fails to start, give srun "
+            "its --mpi option, as in --mpi=pmix. %s",
+            started.size,
+            APART,
+        )
     try:
         comm = _start()
-        if comm.size != started.size:
+        if comm.size < started.size or (comm.size > started.size and not started.may_be_more):
             raise InputError(
                 f"{started.size} processes were started, but MPI sees {comm.size}: use the mpiexec "
                 "of the MPI that mpi4py and PETSc were built with, or give srun its --mpi option. "
@@ -38,6 +49,7 @@ def world() -> Any:
         raise
     if any(arguments != sys.argv[1:] for arguments in comm.allgather(sys.argv[1:])):
         raise InputError(f"the {comm.size} ranks were given different arguments. {APART}")
+    _check_numbers(comm)
     return comm
 
 
@@ -47,7 +59,7 @@ def joined(comm: Any) -> Iterator[Ranks]:
     if comm is None:
         yield ALONE
         return
-    _start(comm)
+    _check_numbers(_start(comm))
     from pyorch._ranks.mpi import open_ranks
 
     with open_ranks(comm) as ranks:
@@ -73,6 +85,18 @@ def _start(comm: Any = None) -> Any:
         ) from error
     _give_back_freed_memory()
     return comm
+
+
+def _check_numbers(comm: Any) -> None:
+    """Refuse, on all ranks at once, a PETSc that is complex or of another precision."""
+    from petsc4py import PETSc
+
+    if others := set(comm.allgather(np.dtype(PETSc.ScalarType).name)) - {"float64"}:
+        raise InputError(
+            f"this PETSc computes with {min(others)}, and pyorch needs real numbers in double "
+            "precision. Use such a build: libpetsc-real-dev on Debian, or 'petsc=*=real*' from "
+            "conda-forge"
+        )
 
 
 def _give_back_freed_memory() -> None:

@@ -7,7 +7,7 @@ from petsc4py import PETSc
 
 from pyorch._arrays import Floats
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.petsc.matrix import SharedMatrix, explained, set_defaults
+from pyorch._linalg.petsc.matrix import SharedMatrix, defaults, explained
 from pyorch._ranks import Ranks
 
 _PREFIX = "damage_"
@@ -48,8 +48,7 @@ class PetscQuadratic:
         self._snes.setType(PETSc.SNES.Type.VINEWTONRSLS)
         self._snes.setFunction(_slope_at, self._slope, (self._matrix.whole, self._first_slope))
         self._snes.setJacobian(lambda *_: None, self._matrix.whole)
-        set_defaults(_PREFIX, _DEFAULTS)
-        with explained():
+        with explained(), defaults(_PREFIX, _DEFAULTS):
             self._snes.setFromOptions()
 
     def violation(self, x: Floats, gradient: Floats) -> float:
@@ -73,7 +72,7 @@ class PetscQuadratic:
                 return _Reason.CONVERGED_FNORM_ABS
             return _Reason.DIVERGED_MAX_IT if worst == np.inf else None
 
-        with explained():
+        with explained(), defaults(_PREFIX, _DEFAULTS):  # read anew with each active set
             self._matrix.assemble(self._values)
             self._first_slope.array[:] = ranks.owned(gradient) / tolerance
             self._least.array[:] = np.maximum(-below, PETSc.NINFINITY)

@@ -1,7 +1,5 @@
 """Conjugate gradients by PETSc, preconditioned by algebraic multigrid or by MUMPS's factor."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,7 @@ from petsc4py import PETSc
 from pyorch._arrays import Floats, Mask
 from pyorch._errors import ConvergenceError
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.petsc.matrix import SharedMatrix, explained, set_defaults
+from pyorch._linalg.petsc.matrix import SharedMatrix, defaults, explained
 from pyorch._linalg.rigid import orthonormal, rigid_modes
 from pyorch._ranks import Ranks
 
@@ -50,11 +48,10 @@ class PetscSolver:
         whole = self._matrix.whole
         self._solution, self._force = whole.createVecs()
         self._residual = self._force.duplicate()
-        if size > 1 and not factor:
-            whole.setNearNullSpace(self._rigid_modes(points))
 
         self._ksp = PETSc.KSP().create(self._matrix.comm)
-        self._ksp.setOptionsPrefix(f"{name}_")
+        self._prefix = f"{name}_"
+        self._ksp.setOptionsPrefix(self._prefix)
         self._ksp.setOperators(whole)
         self._ksp.setType(PETSc.KSP.Type.CG)
         self._ksp.setNormType(PETSc.KSP.NormType.UNPRECONDITIONED)
@@ -62,10 +59,16 @@ class PetscSolver:
         preconditioner.setType(PETSc.PC.Type.CHOLESKY if factor else PETSc.PC.Type.GAMG)
         if factor:
             preconditioner.setFactorSolverType(PETSc.Mat.SolverType.MUMPS)
-        set_defaults(f"{name}_", _MUMPS if factor else _MULTIGRID)
         self._ksp.setTolerances(max_it=_MOST_ITERATIONS)
-        with explained():
+        with explained(), defaults(self._prefix, _MUMPS | _MULTIGRID):
             self._ksp.setFromOptions()
+            is_gamg = preconditioner.getType() == PETSc.PC.Type.GAMG
+            anew = is_gamg and not PETSc.Options(self._prefix).getBool(_REUSE, True)
+        if size > 1 and (is_gamg or not factor):
+            whole.setNearNullSpace(self._rigid_modes(points))
+        # GAMG may free the workspace of its products, unless it is to repeat them. On several ranks
+        # that is a sixth of the memory. The option has no prefix, and so must not outlast a solve.
+        self._unprefixed = {_CLEAR: True} if anew else {}
         self._renewal = _RENEWAL[factor]
         self._extra_work, self._per_decade = np.inf, 0.0
 
@@ -105,26 +108,9 @@ class PetscSolver:
     def _iterate(self, goal: "_Goal", renew: bool, most: float) -> bool:
         self._ksp.getPC().setReusePreconditioner(not renew)
         self._ksp.setConvergenceTest(goal, (most,))
-        with self._without_scratch():
+        with defaults(self._prefix, _MUMPS | _MULTIGRID), defaults(None, self._unprefixed):
             self._ksp.solve(self._force, self._solution)
         return bool(self._ksp.getConvergedReason() > 0)
-
-    @contextmanager
-    def _without_scratch(self) -> Iterator[None]:
-        """Have GAMG free the workspace of its products, unless it is to repeat them.
-
-        On several ranks that is a sixth of the memory. The option has no prefix, and would break
-        any other solver in this process that repeats a product.
-        """
-        options, own = PETSc.Options(), PETSc.Options(self._ksp.getOptionsPrefix())
-        anew = self._ksp.getPC().getType() == PETSc.PC.Type.GAMG and not own.getBool(_REUSE, True)
-        if ours := anew and not options.hasName(_CLEAR):
-            options.setValue(_CLEAR, True)
-        try:
-            yield
-        finally:
-            if ours:
-                options.delValue(_CLEAR)
 
     def _rigid_modes(self, points: Floats) -> Any:
         ranks = self._ranks

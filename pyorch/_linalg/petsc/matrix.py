@@ -60,12 +60,22 @@ class SharedMatrix:
         self.whole.assemble()
 
 
-def set_defaults(prefix: str, options: Mapping[str, object]) -> None:
-    """Of PETSc's options, those that the user has not set."""
+@contextmanager
+def defaults(prefix: str | None, options: Mapping[str, object]) -> Iterator[None]:
+    """Set, for a while, those of PETSc's options that the user has not set.
+
+    Which of them PETSc reads depends on the user's choice of method and on the size of the model.
+    Any that were left unread, it would report at the exit as the user's misspellings.
+    """
     given = PETSc.Options(prefix)
-    for name, value in options.items():
-        if not given.hasName(name):
-            given.setValue(name, value)
+    ours = [name for name in options if not given.hasName(name)]
+    for name in ours:
+        given.setValue(name, options[name])
+    try:
+        yield
+    finally:
+        for name in ours:
+            given.delValue(name)
 
 
 def check_options() -> None:
