@@ -1,6 +1,7 @@
 """The command line under mpiexec: what it says, and how it ends."""
 
 import os
+import re
 import signal
 import time
 
@@ -31,6 +32,22 @@ if pyorch._launch.launch().rank == 1:
 pyorch._ranks.mpi._PATIENCE = 0.2
 pyorch._cli.main()
 """
+# As if PETSc had been built with other numbers.
+REBUILT = """
+import numpy, pyorch._cli
+from petsc4py import PETSc
+PETSc.ScalarType = numpy.{}
+pyorch._cli.main()
+"""
+# As under a launcher that tells each process its rank, and not their count.
+UNCOUNTED = """
+import os, pyorch._cli
+from mpi4py import MPI
+for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MPI_LOCALNRANKS"):
+    os.environ.pop(name, None)
+os.environ["PMIX_RANK"] = str(MPI.COMM_WORLD.rank)
+pyorch._cli.main()
+"""
 # A script that has other uses for PETSc and for memory, after its runs.
 AFTERWARDS = """
 import numpy, psutil, pyorch
@@ -41,7 +58,7 @@ fine = {"mesh.box.cells": [40, 20], "solver.linear": "multigrid"}
 for reuse in ("false", "true"):
     options["displacement_pc_gamg_reuse_interpolation"] = reuse
     pyorch.run("bar.toml", reuse, overrides=fine, comm=MPI.COMM_WORLD)
-    assert not options.hasName("mat_product_clear")
+    assert not options.hasName("mat_product_clear") and not options.hasName("damage_ksp_type")
 before = psutil.Process().memory_info().rss
 numpy.ones(25_000_000)
 assert psutil.Process().memory_info().rss - before < 50e6
@@ -114,6 +131,38 @@ def test_the_users_options_reach_petsc(bar, tmp_path):
     done = finish(start(2, "-m", "pyorch", *bar, cwd=tmp_path, PETSC_OPTIONS=options))
     assert (done.returncode, done.stderr.count("Error: ")) == (2, 1)
     assert "PETSC_OPTIONS" in done.stderr and "nonsense" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("linear", "options"),
+    [
+        ("cholesky", "-displacement_pc_type jacobi"),
+        ("cholesky", "-displacement_pc_type gamg"),
+        ("multigrid", "-displacement_pc_type jacobi"),
+        ("multigrid", ""),  # on too few unknowns for a second level
+    ],
+)
+def test_petsc_finds_only_the_users_options_unused(bar, tmp_path, linear, options):
+    arguments = "-m", "pyorch", *bar, "--set", f"solver.linear={linear}"
+    options += " -misspelt 1 -options_left"
+    done = finish(start(2, *arguments, cwd=tmp_path, PETSC_OPTIONS=options))
+    assert done.returncode == 0, done.stderr
+    assert re.findall(r"Option left: name:(\S+)", done.stdout + done.stderr) == ["-misspelt"]
+    history = pyorch.open_results(tmp_path / "out").history
+    assert history["force"] == pytest.approx(500 * history["load"], rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["complex128", "float32"])
+def test_a_petsc_with_other_numbers_is_refused(bar, tmp_path, kind):
+    done = finish(start(2, "-c", REBUILT.format(kind), *bar, cwd=tmp_path))
+    assert (done.returncode, done.stderr.count("Error")) == (2, 1)
+    assert f"computes with {kind}" in done.stderr
+
+
+def test_mpi_counts_the_ranks_where_the_launcher_does_not(bar, tmp_path):
+    done = finish(start(3, "-c", UNCOUNTED, *bar, cwd=tmp_path))
+    assert done.returncode == 0, done.stderr
+    assert pyorch.open_results(tmp_path / "out").summary["ranks"] == 3
 
 
 def test_a_run_leaves_petsc_and_malloc_fit_for_other_work(bar, tmp_path):

@@ -46,6 +46,7 @@ def test_a_machines_file_gives_the_toughness_and_a_check_does_not_sway_it(cli, t
     page = (tmp_path / "f-results" / "report.html").read_text()
     assert "material.Gc (N/m)" in page
     assert "<b>" not in page
+    assert "in kN, times -1000." in page and "in kN, times -1000." in done.stderr
 
     def written():
         return {path: path.stat().st_mtime_ns for path in tmp_path.glob("*/cases/*/history.csv")}

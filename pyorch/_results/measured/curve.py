@@ -45,6 +45,8 @@ class Recording:
     values: Floats
     lines: tuple[int, int]
     """Those of the first and the last reading."""
+    gaps: int
+    """How many rows were passed over, for want of a number in one of the two columns."""
 
     def beside(self, run: Curves) -> MeasuredCurve:
         """The curve in the terms of a run."""
@@ -62,7 +64,9 @@ class Recording:
             if settings.toe:
                 x, y = without_toe(x, y)
             else:
-                notes += _doubts_about_start(x, y, names[1], preloaded=bool(ours[1][:1].any()))
+                notes += _doubts_about_start(
+                    x, y, preloaded=bool(np.any([each[:1] for each in ours]))
+                )
             if settings.until is not None:
                 beyond = np.flatnonzero(senses(x, y)[0] * x > abs(settings.until))
                 x, y = (each[: beyond[0]] if len(beyond) else each for each in (x, y))
@@ -70,6 +74,8 @@ class Recording:
                     raise InputError(f"until = {settings.until:g} leaves only {len(x)} points")
         taken = " ".join(_taken(*pair, f) for pair, f in zip(pairs, factors, strict=True))
         file, (first, last) = self.path.name, self.lines
+        if self.gaps:
+            taken += f" Rows passed over for want of a number: {self.gaps:,}."
         return MeasuredCurve(
             settings.name or self.path.stem,
             names,
@@ -123,8 +129,8 @@ def _conversion(column: Column, name: str, run: Curves) -> float:
     thin = source[0] == "force" and "/" in ours
     mend = "give model.thickness" if thin else "check `columns`, `x` and `y`"
     raise InputError(
-        f"its {theirs} cannot be converted to the {ours} of the run's {name}: {mend}, or give "
-        "`scale`"
+        f"{_title(column)} holds a {source[0]}, and its {theirs} cannot be converted to the {ours} "
+        f"of the run's {name}: {mend}, or give `scale`"
     )
 
 
@@ -147,7 +153,7 @@ def _doubts_about_unit(column: Column, name: str, run: Curves) -> Iterator[str]:
         )
 
 
-def _doubts_about_start(x: Floats, y: Floats, name: str, preloaded: bool) -> Iterator[str]:
+def _doubts_about_start(x: Floats, y: Floats, preloaded: bool) -> Iterator[str]:
     peak, rise = np.abs(y).argmax(), straight_rise(x, y)
     foot, from_zero = rise[0] / (x[peak] or 1) if rise else 0, abs(x[0]) <= _SEEN_TOE * np.ptp(x)
     if rise and (foot > _SEEN_TOE or (foot < -_SEEN_TOE and not (preloaded and from_zero))):
@@ -155,8 +161,11 @@ def _doubts_about_start(x: Floats, y: Floats, name: str, preloaded: bool) -> Ite
             f"its straight rise starts from {rise[0]:.3g}, not from 0. If that is the slack of the "
             "machine, a preload or a position that was not zeroed, set toe = true"
         )
-    elif from_zero and not preloaded and abs(y[0]) > abs(y[peak]) / 2:
-        yield f"its {name} starts from {y[0]:.3g}, and the run's from 0. Check that it was zeroed"
+    elif not preloaded and (abs(y[0]) > abs(y[peak]) / 2 or not (rise or from_zero)):
+        yield (
+            f"it starts from ({x[0]:.3g}, {y[0]:.3g}), and the run from (0, 0). Check that it was "
+            "zeroed, and that it holds the start of the test"
+        )
 
 
 def _title(column: Column) -> str:

@@ -65,15 +65,22 @@ def read_header(above: list[Row], numeric: Set[int]) -> dict[int, Column]:
     rows = [{i: " ".join(str(c).split()) for i, c in row.items()} for row in above[-_MOST_ROWS:]]
     upwards = range(len(rows) - 1, -1, -1)
     named = [n for n in upwards if _could_name(rows[n])]
-    at = max(upwards, key=lambda n: _count_units(rows[n], numeric), default=0)
-    if rows and _count_units(rows[at], numeric):
+    sure = {n: sum(split_heading(text).is_sure for text in rows[n].values()) for n in named}
+    counts = {n: _count_units(rows[n], numeric) for n in upwards}
+    # One unit alone, as in "Length unit, mm", belongs to a title, unless it stands below the names.
+    candidates = [
+        n
+        for n, count in counts.items()
+        if count > 1 or (count == 1 and _stands_below_names(n, rows, sure))
+    ]
+    if candidates:
+        at = max(candidates, key=counts.__getitem__)
         units = rows[at]
         beside = [n for n in named if n < at] + [n for n in reversed(named) if n > at]
         # A title does not reach over every column, as the names do.
         beside.sort(key=lambda n: not rows[n].keys() >= units.keys() & numeric)
         names = rows[beside[0]] if beside else units
     elif named:
-        sure = {n: sum(split_heading(text).is_sure for text in rows[n].values()) for n in named}
         units, names = {}, rows[max(named, key=lambda n: sure[n] * (sure[n] > 1))]
     else:
         return {}
@@ -92,7 +99,7 @@ def _bare(unit: str) -> str:
 
 
 def _count_units(row: dict[int, str], numeric: Set[int]) -> float:
-    """0 unless it is a row of units. An unknown one counts half, if it is in brackets."""
+    """0 for a row with numbers. An unknown one counts half, if it is in brackets."""
     texts = [text for index, text in row.items() if index in numeric and text != "1"]
     known = [text for text in texts if is_text(text) and unit_size(_bare(text))]
     others = [text for text in texts if not unit_size(_bare(text))]
@@ -101,13 +108,18 @@ def _count_units(row: dict[int, str], numeric: Set[int]) -> float:
     count = len(known) + sum(bool(_BRACKET.fullmatch(text)) for text in others) / 2
     if all(unit in _SYMBOLS for unit in known):
         count -= len(known)
-    is_short = len(others) < 3 and all(re.fullmatch(r"\S{,7}", _bare(text)) for text in others)
-    return count if count > 1 or (count == 1 and is_short) else 0
+    return count
+
+
+def _stands_below_names(at: int, rows: list[dict[int, str]], sure: dict[int, int]) -> bool:
+    """`sure` counts the headings with a unit, in each row that could hold the names."""
+    below = [count for n, count in sure.items() if n > at]
+    return (at - 1 in sure or not below) and not any(below)
 
 
 def _column(index: int, heading: str, own: str, comment: str) -> Column:
     name, unit, is_sure = split_heading(heading)
-    own = "" if own == "--" else _bare(own)
+    own = "" if own == "--" or (own == heading and not unit_size(_bare(own))) else _bare(own)
     if not is_sure or heading[-1] not in ")]":
         unit = own or unit
     elif unit_size(own) not in (None, unit_size(unit)):

@@ -20,6 +20,10 @@ Row = dict[int, Cell]
 """By their column, from 0. Empty cells are left out, so that they cost nothing."""
 
 
+class Percentage(float):
+    """A workbook's cell that holds 0.01, and shows it as 1%."""
+
+
 def tidy(text: str) -> str:
     if text.isascii():
         return text.strip()

@@ -14,7 +14,15 @@ from pyorch._errors import InputError
 from pyorch._results.measured.cells import read_cells
 from pyorch._results.measured.curve import Recording
 from pyorch._results.measured.header import Column
-from pyorch._results.measured.numbers import Row, decimal_mark, is_number, is_text, to_number
+from pyorch._results.measured.numbers import (
+    Cell,
+    Percentage,
+    Row,
+    decimal_mark,
+    is_number,
+    is_text,
+    to_number,
+)
 from pyorch._results.measured.schema import Measured
 from pyorch._results.measured.table import FEWEST_ROWS, Readings, find_readings, text_among_readings
 from pyorch._text import check_file, choose
@@ -43,13 +51,13 @@ def _read(settings: Measured, path: Path) -> Recording:
     known = _recognised(settings, table)
     columns = known or table.numeric
     if len(columns) != 2:
-        listed = ", ".join(f"{c.index + 1} {c.heading}".strip() for c in columns[:100])
+        listed = ", ".join(map(_listed, columns[:100]))
         raise InputError(f"give `columns`, two names or numbers from these: {listed}")
     points = {}
     for line, row in rows.items():
         pair = [row.get(column.index, "") for column in columns]
         if all(map(is_number, pair)):
-            points[line] = [to_number(cell, mark) for cell in pair]
+            points[line] = [_reading(*each, mark) for each in zip(pair, columns, strict=True)]
         elif text := next(filter(is_text, pair), None):
             raise text_among_readings(line, text)
     if len(points) < FEWEST_ROWS:
@@ -60,7 +68,19 @@ def _read(settings: Measured, path: Path) -> Recording:
     _check_one_test(table, lines, columns[0], mark)
     if not known:
         _check_order(values, settings)
-    return Recording(settings, path, columns, values, (lines[0], lines[-1]))
+    return Recording(settings, path, columns, values, (lines[0], lines[-1]), len(rows) - len(lines))
+
+
+def _listed(column: Column) -> str:
+    unit = f"({column.unit})" if column.unit and column.name == column.heading else ""
+    return " ".join(filter(None, [str(column.index + 1), column.heading, unit]))
+
+
+def _reading(cell: Cell, column: Column, mark: str) -> float:
+    """In the column's unit."""
+    return to_number(cell, mark) * (
+        100 if isinstance(cell, Percentage) and column.unit == "%" else 1
+    )
 
 
 def _selected(table: Readings, settings: Measured, mark: str) -> dict[int, Row]:

@@ -47,7 +47,11 @@ def find_readings(cells: Cells) -> Readings:
     numbers = {n: tuple(i for i, c in row.items() if is_number(c)) for n, row in rows.items()}
     patterns = Counter(numbers.values())
     if sum(count for pattern, count in patterns.items() if len(pattern) > 1) < FEWEST_ROWS:
-        raise InputError(f"a curve needs {FEWEST_ROWS} or more rows with two columns of numbers")
+        found = ("no numbers", "only one column of numbers", "fewer")
+        raise InputError(
+            f"a curve needs {FEWEST_ROWS} or more rows with two columns of numbers, and it has "
+            + found[min(max(map(len, patterns), default=0), 2)]
+        )
     usual = set(next(pattern for pattern, _ in patterns.most_common() if len(pattern) > 1))
 
     blocks, above = [], list[int]()

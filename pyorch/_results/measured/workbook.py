@@ -1,13 +1,15 @@
 """The cells of an .xlsx workbook, at a cost in proportion to those that hold something."""
 
 import io
+import re
 import warnings
 import zlib
+from functools import cache
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from pyorch._errors import InputError
-from pyorch._results.measured.numbers import Cell, Row, share_of_numbers, tidy
+from pyorch._results.measured.numbers import Cell, Percentage, Row, share_of_numbers, tidy
 from pyorch._text import MAX_TEXT_BYTES, choose
 
 _DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError)
@@ -50,19 +52,26 @@ def _read_sheets(data: bytes, wanted: str | None) -> dict[str, dict[int, Row]]:
 
 def _rows(sheet: Any) -> dict[int, Row]:
     # openpyxl's public ways make every cell up to the farthest one that is merely formatted.
+    from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import WorkSheetParser
+
+    @cache
+    def is_percentage(style: int) -> bool:
+        shown = ReadOnlyCell(sheet, 1, 1, None, style_id=style).number_format
+        return "%" in re.sub(r'"[^"]*"|\\.', "", shown)  # a quoted sign scales nothing
+
+    def cell(value: Any, style: int) -> Cell:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return tidy(str(value))
+        return Percentage(value) if style and is_percentage(style) else float(value)
 
     rows: dict[int, Row] = {}
     with sheet._get_source() as source:
         dates = sheet.parent._date_formats
         parser = WorkSheetParser(source, sheet._shared_strings, data_only=True, date_formats=dates)
         for line, cells in parser.parse():
-            if row := {c["column"] - 1: v for c in cells if (v := _cell(c["value"])) != ""}:
+            filled = (each for each in cells if each["value"] is not None)
+            pairs = ((c["column"] - 1, cell(c["value"], c["style_id"])) for c in filled)
+            if row := {index: value for index, value in pairs if value != ""}:
                 rows[line] = row
     return rows
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else tidy(str(value))
