@@ -2,6 +2,7 @@
 
 import re
 import tracemalloc
+from zipfile import ZipFile
 
 import numpy as np
 import openpyxl
@@ -238,6 +239,11 @@ def test_a_crosshead_that_is_driven_back_keeps_its_sense(read, results):
     assert curve.x[2] == 2
 
 
+def test_a_curve_that_bends_over_from_the_origin_needs_no_toe(read, results):
+    text = "u (mm),F (N)\n0,0\n1,70\n2,85\n3,95\n4,100\n5,60\n"
+    assert read(text).beside(Curves(results)).notes == ()
+
+
 def test_a_record_that_starts_under_load_is_warned_of(read, results):
     (note,) = read("u (mm),F (N)\n2,900\n2.1,800\n2.2,750\n").beside(Curves(results)).notes
     assert "starts from (2, 900)" in note
@@ -264,6 +270,19 @@ def test_a_far_cell_costs_nothing(tmp_path, place, content):
     finally:
         tracemalloc.stop()
     assert found.values.tolist() == POINTS
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_blank_rows_leave_the_lines_their_numbers(tmp_path, numbered):
+    book = workbook([["u", "F"], [None], *zip(*POINTS, strict=True)])
+    book.active["A2"].font = openpyxl.styles.Font(bold=True)
+    book.save(tmp_path / "first.xlsx")
+    with ZipFile(tmp_path / "first.xlsx") as old, ZipFile(tmp_path / "test.xlsx", "w") as new:
+        for name in old.namelist():
+            xml = old.read(name)
+            new.writestr(name, xml if numbered else re.sub(rb' r="\w+"', b"", xml))
+    found = read_measured(Measured(file="test.xlsx"), tmp_path)
+    assert (found.values.tolist(), found.lines) == (POINTS, (3, 6))
 
 
 def test_one_wide_line_does_not_widen_the_others(read):

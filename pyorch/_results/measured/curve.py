@@ -156,7 +156,9 @@ def _doubts_about_unit(column: Column, name: str, run: Curves) -> Iterator[str]:
 def _doubts_about_start(x: Floats, y: Floats, preloaded: bool) -> Iterator[str]:
     peak, rise = np.abs(y).argmax(), straight_rise(x, y)
     foot, from_zero = rise[0] / (x[peak] or 1) if rise else 0, abs(x[0]) <= _SEEN_TOE * np.ptp(x)
-    if rise and (foot > _SEEN_TOE or (foot < -_SEEN_TOE and not (preloaded and from_zero))):
+    # A curve that bends over from the very start also has its foot below 0, and rightly so.
+    starts_well = from_zero and (preloaded or abs(y[0]) <= _SEEN_TOE * abs(y[peak]))
+    if rise and (foot > _SEEN_TOE or (foot < -_SEEN_TOE and not starts_well)):
         yield (
             f"its straight rise starts from {rise[0]:.3g}, not from 0. If that is the slack of the "
             "machine, a preload or a position that was not zeroed, set toe = true"

@@ -14,6 +14,8 @@ from pyorch._text import MAX_TEXT_BYTES, choose
 
 _DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError)
 _NONSENSE = (LookupError, TypeError, ValueError)
+_BLANK_ROW = re.compile(rb"<row [^<>/]*+(?:/>|>(?:<c [^<>/]*+/>)*+</row>)")
+_PLACED_BY_COUNT = re.compile(rb"<row(?:>| (?!r=))")
 
 
 def workbook_rows(data: bytes, sheet: str | None) -> dict[int, Row]:
@@ -65,13 +67,19 @@ def _rows(sheet: Any) -> dict[int, Row]:
             return tidy(str(value))
         return Percentage(value) if style and is_percentage(style) else float(value)
 
-    rows: dict[int, Row] = {}
     with sheet._get_source() as source:
-        dates = sheet.parent._date_formats
-        parser = WorkSheetParser(source, sheet._shared_strings, data_only=True, date_formats=dates)
-        for line, cells in parser.parse():
-            filled = (each for each in cells if each["value"] is not None)
-            pairs = ((c["column"] - 1, cell(c["value"], c["style_id"])) for c in filled)
-            if row := {index: value for index, value in pairs if value != ""}:
-                rows[line] = row
+        xml = io.BytesIO(_without_blanks(source.read()))
+    dates = sheet.parent._date_formats
+    parser = WorkSheetParser(xml, sheet._shared_strings, data_only=True, date_formats=dates)
+    rows: dict[int, Row] = {}
+    for line, cells in parser.parse():
+        filled = (each for each in cells if each["value"] is not None)
+        pairs = ((c["column"] - 1, cell(c["value"], c["style_id"])) for c in filled)
+        if row := {index: value for index, value in pairs if value != ""}:
+            rows[line] = row
     return rows
+
+
+def _without_blanks(xml: bytes) -> bytes:
+    """Formatting that was filled down leaves a million empty rows, which are slow to parse."""
+    return xml if _PLACED_BY_COUNT.search(xml) else _BLANK_ROW.sub(b"", xml)
