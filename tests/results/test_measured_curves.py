@@ -285,6 +285,12 @@ def test_blank_rows_leave_the_lines_their_numbers(tmp_path, numbered):
     assert (found.values.tolist(), found.lines) == (POINTS, (3, 6))
 
 
+def test_a_workbook_with_one_column_is_told_so(tmp_path):
+    workbook([["F"], [0], [1], [2]]).save(tmp_path / "test.xlsx")
+    with pytest.raises(pyorch.InputError, match="only one column of numbers"):
+        read_measured(Measured(file="test.xlsx"), tmp_path)
+
+
 def test_one_wide_line_does_not_widen_the_others(read):
     rows = "".join(f"{n},{2 * n}\n" for n in range(2000))
     tracemalloc.start()

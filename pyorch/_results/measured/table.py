@@ -94,7 +94,7 @@ def _texts(row: Row, usual: Set[int]) -> list[Cell]:
 
 def _is_reading(row: Row, numbers: tuple[int, ...], usual: Set[int]) -> bool:
     """A channel that has failed leaves the others readings. A label in front does not."""
-    found = len(usual.intersection(numbers))
+    found = sum(index in usual for index in numbers)
     if found == len(usual):
         return True
     texts = _texts(row, usual)

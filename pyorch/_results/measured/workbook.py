@@ -34,7 +34,7 @@ def workbook_rows(data: bytes, sheet: str | None) -> dict[int, Row]:
     ]
     if len(filled) > 1:
         raise InputError(f"several sheets hold numbers: give `sheet`, one of {', '.join(filled)}")
-    return sheets[filled[0]] if filled else {}
+    return sheets[filled[0]] if filled else max(sheets.values(), key=len, default={})
 
 
 def _read_sheets(data: bytes, wanted: str | None) -> dict[str, dict[int, Row]]:
