@@ -42,6 +42,7 @@ LOWEST_TESTS := tests/install tests/mesh/test_mesh_files.py tests/mesh/test_mesh
 	tests/sweep/test_sweep_runs.py::test_a_bad_case_costs_only_its_row
 
 .PHONY: run mfront paper mpi test test-mpi docs test-slow test-lowest test-installs test-aarch64 lint clean
+.PHONY: test-with-tfel test-without-tfel
 
 run: $(VENV)/.run-installed
 	$(BIN)/pyorch run tension-coarse -o results/tension-coarse --overwrite

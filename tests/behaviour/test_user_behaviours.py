@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from law_support import cell
 from split_reference import assert_close, integrated
 from tfel_support import ROOT, require_mgis, run_tool
 
@@ -64,6 +65,28 @@ def test_time_temperature_and_implied_properties_reach_the_behaviour(user_librar
     points.time_step = 1000
     with pytest.raises(ConvergenceError, match="smaller step"):
         points.integrate()
+
+
+@pytest.mark.parametrize("before_integrating", [0, 1])
+def test_a_law_that_throws_has_its_step_cut(user_library, driver, before_integrating):
+    case = cell(user_library, "ShortSteps", [1e-3], before_integrating)
+    (step,) = pyorch.Simulation(case, overrides={"solver.driver": driver}).steps()
+    assert step.force == pytest.approx(1000 * 1e-3)
+
+
+def test_a_law_that_goes_on_throwing_is_quoted(user_library, driver):
+    case = cell(user_library, "ShortSteps", [1.0], 0)
+    with pytest.raises(pyorch.RunError, match=r"step 1 .* the step is too long"):
+        list(pyorch.Simulation(case, overrides={"solver.driver": driver}).steps())
+
+
+def test_our_files_need_no_library_of_tfel(mfront, mfront_library, tmp_path):
+    """So a host loads them with nothing on its search path, however mfront was called."""
+    folder = shutil.copytree(ROOT / "behaviours", tmp_path / "behaviours")
+    law = "OrthotropicStrength.mfront"
+    run_tool(mfront, "--obuild=level0", "--interface=generic", law, cwd=folder)
+    for library in (mfront_library, folder / "src/libBehaviour.so"):
+        assert b"libTFEL" not in library.read_bytes()
 
 
 def test_further_tangent_blocks_are_passed_over(user_library, driver):

@@ -63,7 +63,8 @@ def test_something_runs_each_command(page, tmp_path, monkeypatch):
         if title:
             (tmp_path / title).write_text(code, encoding="utf-8")
     monkeypatch.chdir(tmp_path)
-    targets = re.search(r"^\.PHONY:(.*)", (ROOT / "Makefile").read_text(), re.MULTILINE)[1].split()
+    makefile = (ROOT / "Makefile").read_text()
+    targets = re.search(r"^\.PHONY:(.*)", makefile, re.MULTILINE)[1].split()
     installs = (ROOT / ".ci/check-installs").read_text()
 
     for line in commands(page, "console"):
@@ -76,7 +77,9 @@ def test_something_runs_each_command(page, tmp_path, monkeypatch):
             assert set(words[1:]) <= set(targets), text
         elif text.startswith("python benchmarks/"):
             assert (ROOT / words[1]).is_file(), text
-        elif text != "source .venv/bin/activate":
+        elif words[0] == "cmake":
+            assert " ".join(words[1:]).replace("build/mfront", "$(@D)") in makefile, text
+        elif text not in ("source .venv/bin/activate", "micromamba activate ./.conda"):
             same = [done for start, done in INSTALLING.items() if text.startswith(start)]
             assert same and same[0] in installs, f"nothing runs: {text}"
 

@@ -1,6 +1,7 @@
 """The manual's examples run, its links resolve, and it names all that is public."""
 
 import re
+import shutil
 
 import pytest
 import typer.main
@@ -14,6 +15,7 @@ NEED_GMSH = {
     "examples",
     "laboratory",
     "meshes",
+    "opengeosys",
     "shale-tutorial",
     "strength",
     "tutorial",
@@ -33,8 +35,11 @@ def runnable_pages():
 def test_examples_run(page, tmp_path, request):
     if page.stem in NEED_GMSH:
         request.getfixturevalue("working_gmsh")
-    if page.stem == "mfront":
+    if name_of(page) in ("README.md", "docs/mfront.md"):
         require_tool("mfront"), require_mgis()
+        # What `make mfront` leaves behind.
+        (tmp_path / "build/mfront").mkdir(parents=True)
+        shutil.copy(request.getfixturevalue("mfront_library"), tmp_path / "build/mfront")
     follow(page, tmp_path)
 
 
