@@ -37,7 +37,7 @@ class Fluid:
         self._on_wall = self._on_surface = self._unit_force = wall @ np.ones(mesh.cell_count)
         self._wetting, self.wetness = Wetting(model), np.zeros(mesh.cell_count)
         self.pressure = self._surface_volume = 0.0
-        self._across = self._most_across = np.zeros(mesh.cell_count)
+        self._across = self._most_across = self._open_shares = np.zeros(mesh.cell_count)
         if mesh.dimension == 2 and model.initial_stress is not None:
             self._most_across = np.maximum(-model.initial_stress[:, 2], 0)
         self._hoops = hoop_pressure_forces(mesh) if axisymmetric else None
@@ -46,8 +46,8 @@ class Fluid:
         self.pressure = float(self._fluid.amount.at(at.load)[0])
 
     def set_damage(self, damage: Floats) -> None:
-        self.wetness, open_shares = self._wetting(damage)
-        self._on_surface = self._on_mouths @ open_shares + self._on_wall
+        self.wetness, self._open_shares = self._wetting(damage)
+        self._on_surface = self._on_mouths @ self._open_shares + self._on_wall
         self._unit_force = self._in_cells @ self.wetness + self._on_surface
         self._press(self.pressure)
 
@@ -74,6 +74,10 @@ class Fluid:
         self.pressure = pressure
         # No crack of a 2D model opens across its plane, so that way it only takes compression off.
         self._across = self.wetness * np.minimum(pressure, self._most_across)
+        if self._hoops is not None:
+            # An open crack holds the whole pressure. With less around the axis than along the
+            # radius, a ring of broken cells would be drawn inwards.
+            self._across += self._open_shares * np.maximum(pressure - self._most_across, 0)
         for part in self._parts:
             assert part.eigenstrain is not None
             part.eigenstrain.set_pressure(

@@ -10,6 +10,7 @@ from pyorch._case.model import Model
 
 _DRY, _SOAKED = 1e-3, 0.05  # shares of lost stiffness or strength, 1 − g
 _BAND = 3.0  # in ℓ: how far from its softened cells a crack's own damage reaches
+_SOFTENING = 0.1  # the range of damage over which a cell comes to count as softened
 
 
 class Wetting:
@@ -20,13 +21,25 @@ class Wetting:
         """For an engine's damage (cells,): the wetness W, and the 1 − g that the fluid reaches."""
         reached = _reachable(self._model, 1 - (1 - damage) ** 2)
         wetness = np.minimum(reached / _SOAKED, 1)
-        if softens := self._model.crack.softens_from:  # such a law damages all that is loaded
-            wet, reach = np.flatnonzero(wetness), _BAND * self._model.length
-            softened = self._centres[reached > 1 - (1 - softens) ** 2]
-            (core,) = self._model.mesh.ranks.nearby(self._centres[wet], reach, softened)
-            distances = KDTree(core).query(self._centres[wet], distance_upper_bound=reach)[0]
-            wetness[wet] *= np.clip((reach - distances) / self._model.length, 0, 1)
+        if self._model.crack.softens_from:  # such a law damages all that is loaded
+            wet = np.flatnonzero(wetness)
+            wetness[wet] *= self._near_a_crack(self._centres[wet], 1 - np.sqrt(1 - reached))
         return wetness, wetness * reached
+
+    def _near_a_crack(self, places: Floats, damage: Floats) -> Floats:
+        """(places,): 1 near the cells that the `damage` (cells,) has softened, and 0 far away.
+
+        A jump in it would keep the iteration from settling. So a cell that starts to soften lies
+        out of reach along one more axis, and comes closer as its damage grows.
+        """
+        model, reach = self._model, _BAND * self._model.length
+        shares = 0.5 + (damage - model.crack.softens_from) / _SOFTENING
+        softened = shares > 0
+        away = reach * np.maximum(1 - shares[softened], 0)
+        core = model.mesh.ranks.nearby(places, reach, self._centres[softened], away)
+        lifted = np.pad(places, ((0, 0), (0, 1)))
+        distances = KDTree(np.column_stack(core)).query(lifted, distance_upper_bound=reach)[0]
+        return np.asarray(np.clip((reach - distances) / model.length, 0, 1))
 
 
 def _reachable(model: Model, shares: Floats) -> Floats:
