@@ -1,13 +1,14 @@
 """The command line. Exit codes: 0 done, 1 a run that failed, 2 bad input, 130 interrupted."""
 
+import gc
 import io
 import logging
 import signal
 import sys
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
@@ -80,23 +81,30 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if (started := launch()) and started.rank:
         # The first rank speaks for all. An exit code here could end it before it has spoken.
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), suppress(SystemExit):
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             _run_app()
-    else:
-        _run_app()
+    elif code := _run_app():
+        # An error's traceback may hold the solver in a cycle. Nothing collects that on exit (see
+        # `lasting_imports`), and nanobind would report its objects as leaks.
+        gc.collect()
+        sys.exit(code)
 
 
-def _run_app() -> None:
+def _run_app() -> int | str | None:
+    """The exit code."""
     try:
         app(prog_name="pyorch")
+    except SystemExit as end:
+        return end.code
     except InputError as error:
-        _fail(str(error), 2)
+        return _fail(str(error), 2)
     except (PyorchError, OSError) as error:
-        _fail(str(error), 1)
+        return _fail(str(error), 1)
     except MemoryError:
-        _fail("out of memory: use a coarser mesh or a larger machine", 1)
+        return _fail("out of memory: use a coarser mesh or a larger machine", 1)
+    return 0
 
 
-def _fail(message: str, code: int) -> NoReturn:
+def _fail(message: str, code: int) -> int:
     print(f"Error: {message}", file=sys.stderr)
-    sys.exit(code)
+    return code
