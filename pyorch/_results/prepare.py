@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pyorch._arrays import Floats
 from pyorch._case import Case
 from pyorch._case.model import Model
 from pyorch._errors import InputError
@@ -85,7 +86,15 @@ def resume_point(
         loads = checkpoint.arrays["load"]
         now = stored.history["time"][checkpoint.step - 1]
         checkpoint.arrays["time"] = now - np.abs(loads - loads[0])
-    return checkpoint and with_pieces(directory, checkpoint)
+    if checkpoint is None:
+        return None
+    checkpoint = with_pieces(directory, checkpoint)
+    if model.control == "path" and checkpoint.step:
+        # The checkpoint has counted the loads of the old steps.
+        reached = _loads_reached(model.loads, stored.history["load"][: checkpoint.step])[-1]
+        for each in checkpoint.pieces or (checkpoint,):
+            each.arrays["global:waypoint"] = np.array([reached], dtype=float)
+    return checkpoint
 
 
 def checkpoint_mesh(directory: Path, checkpoint: Checkpoint) -> Mesh:
@@ -108,7 +117,10 @@ def _changes(stored: Results, case: Case, model: Model, steps_done: int) -> Iter
     if (stored.case.mesh.adapt or None) != (case.mesh.adapt or None):
         yield "mesh.adapt differs"
     if steps_done and not _starts_alike(stored, model, steps_done):
-        yield f"loading.steps may go further, but must start with the {steps_done} steps done"
+        yield (
+            f"loading.steps may go further, but must start with the {steps_done} steps done, as "
+            "the stored list does if you only add parts to its end"
+        )
 
 
 def _starts_alike(stored: Results, model: Model, steps_done: int) -> bool:
@@ -117,8 +129,10 @@ def _starts_alike(stored: Results, model: Model, steps_done: int) -> bool:
     if not len(times):
         return True
     if model.control == "path":
-        old = stored.case.loading.loads()
-        return np.array_equal(old, model.loads[: len(old)])
+        old_ways, ways = (
+            _ways(goals, loads) for goals in (stored.case.loading.loads(), model.loads)
+        )
+        return bool((ways == old_ways).all())
     if model.control != "load":
         old_times, old = stored.case.loading.path()
         loads = np.interp(times, np.append(0, old_times), np.append(0, old))
@@ -135,6 +149,22 @@ def _starts_alike(stored: Results, model: Model, steps_done: int) -> bool:
         and np.allclose(on_path, loads, rtol=0, atol=1e-9 * np.abs(loads).max())
         and (chosen or len(passed) >= whole_steps)
     )
+
+
+def _loads_reached(goals: Floats, loads: Floats) -> list[int]:
+    """(steps + 1,): how many of its goals a path has met, at the start and after each load."""
+    counts = [0]
+    for load in loads:
+        done = counts[-1]
+        counts.append(done + int(done < len(goals) and load == goals[done]))
+    return counts
+
+
+def _ways(goals: Floats, loads: Floats) -> Floats:
+    """(steps,): the sense in which a path heads in each step; NaN if it had to stop before that."""
+    ahead = np.array(_loads_reached(goals, loads)[:-1])
+    ways = np.append(np.sign(np.diff(goals, prepend=0)), np.nan)[ahead]
+    return np.where(ways * (np.append(goals, np.nan)[ahead] - loads) >= 0, ways, np.nan)
 
 
 def _differences(old: Any, new: Any, key: str) -> Iterator[str]:

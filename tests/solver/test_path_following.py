@@ -115,10 +115,44 @@ def test_what_cannot_be_controlled_is_refused(change, message):
         pyorch.Simulation(bar(), overrides=change)
 
 
-def test_a_finished_path_goes_on_only_by_further_steps(tmp_path):
+@pytest.mark.parametrize(
+    ("old", "new", "met"),
+    [
+        ([{"to": 0.01}], [{"to": 0.02}], [0.02]),
+        ([{"to": 0.01, "count": 2}], [{"to": 0.02, "count": 4}], [0.015, 0.02]),
+        ([0.005, 0.01], [{"to": 0.02}, 0.004], [0.02, 0.004]),
+        ([0.01, {"to": 0.005}], [0.01, {"to": -0.005}], [-0.005]),
+    ],
+)
+def test_a_path_may_be_lengthened(tmp_path, no_picture, old, new, met):
+    done = pyorch.run(bar(), tmp_path, overrides={"loading.steps": old}).history["load"].tolist()
+    history = pyorch.run(tmp_path, resume=True, overrides={"loading.steps": new}).history
+    loads = history["load"].tolist()
+    assert loads[: len(done)] == done
+    assert [load for load in loads[len(done) :] if load in met] == met
+    assert loads[-1] == met[-1]
+    assert history["force"] == pytest.approx(E * SECTION * history["load"] / 120, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "new", [[{"to": 0.02}], [0.008, 0.005], [0.02, 0.005], [0.01, 0.007], [0.01], [0.003, 0.01, 0]]
+)
+def test_a_path_that_the_steps_done_did_not_take_is_refused(tmp_path, no_picture, new):
+    pyorch.run(bar(), tmp_path, overrides={"loading.steps": [0.01, 0.005]})
+    with pytest.raises(InputError, match="only add parts to its end"):
+        pyorch.run(tmp_path, resume=True, overrides={"loading.steps": new})
+
+
+def test_a_path_that_stopped_in_its_snap_back_goes_on_to_another_load(tmp_path, no_picture):
+    pyorch.run(bar(), tmp_path, overrides={"loading.stop.force_below": 0.7})
+    history = pyorch.run(bar(to=0.2), tmp_path, resume=True).history
+    assert history["load"][-1] == 0.2
+    done = np.trapezoid(np.append(0, history["force"]), np.append(0, history["load"]))
+    assert done == pytest.approx(GC * SECTION, rel=0.05)
+
+
+def test_a_finished_path_goes_on_by_further_steps(tmp_path):
     case = bar(to=0.01)
     pyorch.run(case, tmp_path)
-    with pytest.raises(InputError, match="may go further"):
-        pyorch.run(case, tmp_path, resume=True, overrides={"loading.steps.0.to": 0.02})
     longer = {"loading.steps": [{"to": 0.01}, {"to": 0.02}]}
     assert pyorch.run(case, tmp_path, resume=True, overrides=longer).history["load"][-1] == 0.02
