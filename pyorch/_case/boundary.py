@@ -13,9 +13,8 @@ from pyorch._case.schema import Boundary, Case, material_key
 from pyorch._case.select import MeshLookup, describe_point
 from pyorch._case.tables import blame
 from pyorch._case.values import AXES, Value
-from pyorch._elasticity import from_kelvin
 from pyorch._errors import InputError
-from pyorch._fem.loads import body_forces, pressure_forces, stress_forces, traction_forces
+from pyorch._fem.loads import body_forces, pressure_forces, traction_forces
 
 _AGREEMENT = 1e-9
 
@@ -90,18 +89,12 @@ def fix_damage(case: Case, lookup: MeshLookup) -> tuple[Indices, Floats]:
     return fixed, damage[fixed]
 
 
-def external_forces(
-    case: Case,
-    material_cells: list[Indices],
-    lookup: MeshLookup,
-    axisymmetric: bool,
-    stress: Floats | None,
-) -> Schedule:
-    """`stress` (cells, 6) is the initial one."""
+def surface_loads(case: Case, lookup: MeshLookup, axisymmetric: bool) -> Schedule:
+    """(dofs,): the nodal forces of the tractions and pressures."""
     mesh = lookup.mesh
     parts: Parts = defaultdict(partial(np.zeros, mesh.points.size))
     for index, boundary in enumerate(case.boundary):
-        if all(each is None for each in (boundary.traction, boundary.pressure, boundary.release)):
+        if boundary.traction is None and boundary.pressure is None:
             continue
         with blame(f"boundary.{index}.on"):
             facets = lookup.facets(boundary.on)
@@ -118,15 +111,15 @@ def external_forces(
                     pressure = np.bincount(nodes, values, mesh.node_count).astype(float)
                     forces = pressure_forces(mesh, facets, pressure, axisymmetric)
                     parts[variation] += forces.ravel()
-        if boundary.release is not None:
-            with blame(f"boundary.{index}.release"):
-                if stress is None:
-                    raise InputError("there is no material.initial_stress to release")
-                held = stress_forces(mesh, facets, from_kelvin(stress), axisymmetric)
-                parts["constant"] += held.ravel()
-                for variation, values in value_parts(boundary.release, lookup.point_field, nodes):
-                    share = np.bincount(nodes, values, mesh.node_count)
-                    parts[variation] -= (share[:, None] * held).ravel()
+    return schedule_of(parts, np.arange(mesh.points.size))
+
+
+def body_loads(
+    case: Case, material_cells: list[Indices], lookup: MeshLookup, axisymmetric: bool
+) -> Schedule:
+    """(dofs,): the nodal forces of the materials' `body_force`."""
+    mesh = lookup.mesh
+    parts: Parts = defaultdict(partial(np.zeros, mesh.points.size))
     for index, (material, cells) in enumerate(zip(case.material, material_cells, strict=True)):
         with blame(f"{material_key(case, index)}.body_force"):
             for value, direction in _components(material.body_force, mesh.dimension):

@@ -1,6 +1,7 @@
 """Resolving a case on its mesh, and catching what is wrong before any solve."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,23 +10,27 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._behaviour import library_path
 from pyorch._behaviour.interface import Hypothesis
-from pyorch._case.boundary import Constraints, constrain, external_forces, fix_damage
+from pyorch._case.boundary import Constraints, body_loads, constrain, fix_damage, surface_loads
 from pyorch._case.contact import build_tool
 from pyorch._case.controls import with_control
 from pyorch._case.cracks import initial_damage
 from pyorch._case.force import reported_force
 from pyorch._case.gauges import build_gauge
+from pyorch._case.initial_balance import imbalance_warnings
 from pyorch._case.length import choose_length, unused_keys
 from pyorch._case.model import Adaptation, Model, SolverSettings, Tool
 from pyorch._case.onset import onset_energy
 from pyorch._case.regions import assign_cells, build_region
+from pyorch._case.release import build_releases
 from pyorch._case.resistance import Resistances, check_some_strength
+from pyorch._case.schedules import added
 from pyorch._case.schema import Case, material_key
 from pyorch._case.select import MeshLookup
 from pyorch._case.site import build_fluid, build_temperature, initial_stress
 from pyorch._case.supports import check_supports
 from pyorch._case.tables import blame
 from pyorch._errors import InputError
+from pyorch._fem.cell_stress import CellStress
 from pyorch._fem.elements import shortest_edges
 from pyorch._mesh.refinement import cell_sizes
 
@@ -48,7 +53,7 @@ def resolve(
 ) -> Model:
     """`fine_size` is that of the cells that will crack, if the mesh does not show it yet.
 
-    With `is_held`, the supports are known to hold the body.
+    With `is_held`, the supports and the initial stress have been checked on a coarser mesh.
     """
     mesh = lookup.mesh
     with blame("model.hypothesis"):
@@ -96,7 +101,12 @@ def resolve(
 
     constraints = constrain(case, lookup)
     stress = initial_stress(case, material_cells, lookup, hypothesis)
-    force = external_forces(case, material_cells, lookup, axisymmetric, stress)
+    ground = None if stress is None else CellStress(mesh, stress, material_cells, axisymmetric)
+    weight = body_loads(case, material_cells, lookup, axisymmetric)
+    applied = added(surface_loads(case, lookup, axisymmetric), weight)
+    releases = build_releases(case, lookup, ground, weight.at(0), constraints.dofs, axisymmetric)
+    force = added(applied, releases.force)
+    warnings += releases.warnings
     tools = _tools(case, lookup, axisymmetric, constraints)
     warnings += _overlaps(tools)
     if not is_held:
@@ -158,7 +168,11 @@ def resolve(
         thickness=case.model.thickness or 1.0,
         adaptation=adaptation,
     )
-    return with_control(model, case)
+    model = with_control(model, case)
+    if is_held or ground is None:
+        return model
+    doubts = imbalance_warnings(model, ground, applied.at(0) + releases.held)
+    return replace(model, warnings=(*model.warnings, *doubts))
 
 
 def _tools(

@@ -58,6 +58,7 @@ def build_tool(table: ContactTable, label: str, lookup: MeshLookup, axisymmetric
         raise InputError("uz: the mesh is 2D: remove it")
     with blame("on"):
         facets = lookup.facets(table.on)
+        inward = pressure_forces(mesh, facets, 1.0)
         nodes = np.unique(np.concatenate([block.nodes.ravel() for block in facets]))
     if table.plane is not None:
         normal = _direction(table.plane.normal, "plane.normal", size)
@@ -70,13 +71,16 @@ def build_tool(table: ContactTable, label: str, lookup: MeshLookup, axisymmetric
     if abs(gaps.min()) < lookup.tolerance:
         gaps = np.maximum(gaps - gaps.min(), 0)
         gaps[gaps < _FLAT * lookup.tolerance] = 0
-    mend = "its normal must point towards the body" if table.plane else "is it `hollow`?"
+    mend = "its normal must point towards the body"
+    if table.cylinder is not None:
+        hollow = table.cylinder.hollow
+        mend = "a `hollow` one must hold the surface inside it" if hollow else "is it `hollow`?"
     if gaps.min() < -_DEEPEST_OVERLAP * lookup.size:
         raise InputError(
             f"the node at {describe_point(mesh.points[nodes[gaps.argmin()]])} lies "
             f"{-gaps.min():.3g} deep inside the tool. Check where the tool stands: {mend}"
         )
-    if ((normals * pressure_forces(mesh, facets, 1.0)[nodes]).sum(axis=1) <= 0).all():
+    if ((normals * inward[nodes]).sum(axis=1) <= 0).all():
         raise InputError(f"the tool faces away from the whole surface in `on`: {mend}")
     return Tool(
         columns=tuple(f"reaction_{label}_{axis}" for axis in AXES[:size]),

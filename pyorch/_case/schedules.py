@@ -55,6 +55,18 @@ def schedule_of(parts: Parts, dofs: Indices) -> Schedule:
     return Schedule(parts["constant"][dofs], terms)
 
 
+def added(*schedules: Schedule) -> Schedule:
+    """Their sum, with one term for each way of following the load."""
+    size = len(schedules[0].constant)
+    parts: Parts = defaultdict(partial(np.zeros, size))
+    for schedule in schedules:
+        parts["constant"] += schedule.constant
+        for term in schedule.terms:
+            curve = None if term.curve is None else tuple(map(tuple, term.curve.tolist()))
+            parts[curve or "load"] += term.values
+    return schedule_of(parts, np.arange(size))
+
+
 def uniform_schedule(values: Sequence[Value | None]) -> Schedule:
     """(values,): numbers that are the same everywhere. None is zero."""
     parts: Parts = defaultdict(partial(np.zeros, len(values)))

@@ -1,6 +1,6 @@
 """Consistent nodal forces, (nodes, dimension), of tractions, pressures and body forces."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +8,7 @@ from scipy import sparse
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._fem.elements import quadrature
-from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._mesh.mesh import CellBlock, Mesh, describe_point
 from pyorch._mesh.reference import reference_rule
 
 
@@ -32,20 +32,9 @@ def pressure_forces(
     forces = np.zeros_like(mesh.points)
     nodal = np.broadcast_to(pressure, mesh.node_count)
     for block in facets:
-        shape, areas, _ = _outward_areas(mesh, block, axisymmetric)
+        shape, areas, _ = outward_areas(mesh, block, axisymmetric)
         density = -(nodal[block.nodes] @ shape.T)[..., None] * areas
         np.add.at(forces, block.nodes, shape.T @ density)
-    return forces
-
-
-def stress_forces(
-    mesh: Mesh, facets: Iterable[CellBlock], stress: Floats, axisymmetric: bool
-) -> Floats:
-    """∫ N σn dA, for the stress (cells, 3, 3) of the cell behind each facet."""
-    forces, size = np.zeros_like(mesh.points), mesh.dimension
-    for block in facets:
-        shape, areas, cells = _outward_areas(mesh, block, axisymmetric)
-        np.add.at(forces, block.nodes, shape.T @ areas @ stress[cells, :size, :size])
     return forces
 
 
@@ -55,7 +44,7 @@ def facet_pressure_forces(
     """(dofs, cells): −∫ N n dA over those of the facets that bound each cell."""
     matrix = sparse.csr_array((mesh.points.size, mesh.cell_count))
     for block in facets:
-        shape, areas, cells = _outward_areas(mesh, block, axisymmetric)
+        shape, areas, cells = outward_areas(mesh, block, axisymmetric)
         matrix = matrix + _by_cell(mesh, block.nodes, cells, -shape.T @ areas)
     return matrix
 
@@ -99,7 +88,7 @@ def body_forces(mesh: Mesh, cells: Indices, force: Floats, axisymmetric: bool = 
     return forces
 
 
-def _outward_areas(
+def outward_areas(
     mesh: Mesh, block: CellBlock, axisymmetric: bool
 ) -> tuple[Floats, Floats, Indices]:
     """As `_area_vectors` with n outwards, and the cell behind each facet."""
@@ -125,20 +114,23 @@ def _area_vectors(mesh: Mesh, block: CellBlock, axisymmetric: bool) -> tuple[Flo
 
 def cells_behind(mesh: Mesh, facets: CellBlock) -> Indices:
     """The one cell that each facet bounds."""
-    cells = sparse.vstack([_incidence(block, mesh.node_count) for block in mesh.blocks])
-    shared = (_incidence(facets, mesh.node_count) @ cells.T).tocoo()
+    cells = incidence(mesh.blocks, mesh.node_count)
+    shared = (incidence([facets], mesh.node_count) @ cells.T).tocoo()
     whole = shared.data == facets.nodes.shape[1]
-    if (np.bincount(shared.row[whole], minlength=len(facets.nodes)) != 1).any():
+    if (astray := np.bincount(shared.row[whole], minlength=len(facets.nodes)) != 1).any():
+        place = describe_point(mesh.points[facets.nodes[astray][0]].mean(axis=0))
         raise InputError(
-            "a pressure acts on facets that are not on the body's surface, so it has no "
-            "direction; put it on an outer boundary, or give a traction"
+            f"it acts from outside, but the facet at {place} is not on the body's surface: choose "
+            "an outer boundary, or the wall of a hole in the mesh"
         )
     behind = np.empty(len(facets.nodes), dtype=np.int64)
     behind[shared.row[whole]] = shared.col[whole]
     return behind
 
 
-def _incidence(block: CellBlock, node_count: int) -> sparse.csr_array:
-    count, k = block.nodes.shape
-    entries = (np.ones(count * k), block.nodes.ravel(), np.arange(count + 1) * k)
-    return sparse.csr_array(entries, shape=(count, node_count))
+def incidence(blocks: Sequence[CellBlock], node_count: int) -> sparse.csr_array:
+    """(cells, nodes): 1 where the cell has the node."""
+    nodes = np.concatenate([block.nodes.ravel() for block in blocks])
+    sizes = np.concatenate([np.full(len(each.nodes), each.nodes.shape[1]) for each in blocks])
+    entries = (np.ones(len(nodes)), nodes, np.append(0, sizes.cumsum()))
+    return sparse.csr_array(entries, shape=(len(sizes), node_count))
