@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pyorch._arrays import Floats, Mask
 from pyorch._results.history import History
 
 Peak = Literal["resolved", "unresolved", "not reached", "limit", "undefined"]
@@ -16,20 +17,58 @@ _HIDDEN = 0.1
 _FALL = 1e-3
 
 
-def judge_peak(history: History, onset_step: int | None) -> tuple[Peak, str | None]:
+def peak_row(history: History) -> int:
+    """The row, counted from 0, in which the body resists most."""
+    return int(_sizes(history["force"], _eased_sense(history)).argmax())
+
+
+def _eased_sense(history: History) -> Floats | None:
+    """(steps,): the load's sign, if it starts by easing a preload, which opposes it."""
+    load, force = history["load"], history["force"]
+    if len(load) < 2 or not load.any():
+        return None
+    first = np.flatnonzero(load)[0]
+    way, row = np.sign(load[first]), max(first - 1, 0)
+    eases = (
+        way * force[row] < min(way * force[row + 1], 0) and way * (load[row + 1] - load[row]) > 0
+    )
+    return np.where(load == 0, way, np.sign(load)) if eases else None
+
+
+def _sizes(force: Floats, sense: Floats | None) -> Floats:
+    """What is left of a preload counts as less than no force, so its peak lies nearest to zero."""
+    return np.abs(force) if sense is None else sense * force
+
+
+def judge_peak(
+    history: History,
+    onset_step: int | None,
+    driven: Floats | None = None,
+    weakened: Mask | bool = True,
+    preloaded: bool = False,
+) -> tuple[Peak, str | None]:
     """Whether the steps resolve the peak of the force; with a warning if they do not.
 
-    `onset_step` is the step in which a crack broke, whatever the force did.
+    `onset_step` is the step in which a crack broke, whatever the force did. `driven` (steps,) is
+    what the steps prescribe, if that is not the load. `weakened` (steps,) are those in which the
+    body may have lost strength, and `preloaded` says if anything acts at zero load.
     """
-    load, force = (np.append(0, history[name]) for name in ("load", "force"))
-    size, change = np.abs(force), np.diff(load)
+    load = np.append(0, history["load"] if driven is None else driven)
+    force, sense = np.append(0, history["force"]), _eased_sense(history)
+    size, change = _sizes(force[1:], sense), np.diff(load)
+    size = np.append(min(size[0], 0), size)
+    top = 1 + int(size[1:].argmax())
     # Steps, counted from 0, in which the load went further from zero, yet the force gave way.
     further = np.abs(load[1:]) > np.abs(load[:-1])
-    gave_way = further & (size[1:] < size[:-1] - _FALL * size.max())
-    if onset_step == 1 or (size.argmax() == 1 and gave_way[1:2].any()):
+    gave_way = further & weakened & (size[1:] < size[:-1] - _FALL * np.abs(size).max())
+    # A crack that drops a force in the second step would pass for the easing of a preload.
+    at_once = onset_step == 1 or (onset_step == 2 and sense is not None)
+    if at_once or (top == 1 and gave_way[1:2].any()):
         return "unresolved", (
             f"the body gave way within its first {'step' if onset_step == 1 else 'two steps'}, "
             f"so that the peak force and the onset are {UNRESOLVED}: take smaller steps"
+            + ", unless what acts at zero load is too much for it already"
+            * preloaded
         )
     broke = gave_way.copy()
     if onset_step is not None:
@@ -41,15 +80,17 @@ def judge_peak(history: History, onset_step: int | None) -> tuple[Peak, str | No
         slopes = np.nan_to_num(np.diff(force) / change, posinf=0, neginf=0)
         secants = np.nan_to_num(force[1:] / load[1:], posinf=0, neginf=0)
     slopes = np.where(change != 0, slopes, secants)
-    reachable = np.abs(force[1:-1] + slopes[:-1] * change[1:]) * broke[1:]
-    if reachable.max(initial=0) > (1 + _HIDDEN) * size.max():
+    ends = force[1:-1] + slopes[:-1] * change[1:]
+    reachable = np.where(broke[1:], _sizes(ends, None if sense is None else sense[1:]), -np.inf)
+    if reachable.max(initial=-np.inf) > size[top] + _HIDDEN * abs(size[top]):
         step = int(reachable.argmax()) + 2
+        low, high = (size[top], reachable.max()) if sense is None else (force[top], ends[step - 2])
         return "unresolved", (
-            f"the peak force is {UNRESOLVED}: it may lie anywhere from {size.max():.4g} to "
-            f"{reachable.max():.4g}, within step {step}. Take smaller steps between the loads "
-            f"{load[step - 1]:.4g} and {load[step]:.4g}"
+            f"the peak force is {UNRESOLVED}: it may lie anywhere from {low:.4g} to {high:.4g}, "
+            f"within step {step}. Take smaller steps between the loads {load[step - 1]:.4g} and "
+            f"{load[step]:.4g}"
         )
-    return ("resolved" if gave_way[size.argmax() :].any() else "not reached"), None
+    return ("resolved" if gave_way[top:].any() else "not reached"), None
 
 
 def describe_peak(summary: Mapping[str, Any], is_pressure: bool = False) -> tuple[str, str] | None:

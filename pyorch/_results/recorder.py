@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from pyorch._arrays import Floats
 from pyorch._case import Case
 from pyorch._case.model import Model
 from pyorch._case.schema import case_text
@@ -29,6 +30,7 @@ from pyorch._results.records import Checkpoint, Row, Snapshot
 from pyorch._results.summary import INCOMPLETE, tally, versions
 
 _log = logging.getLogger("pyorch")
+_ROUNDING = 1e-12
 
 
 class FolderRecorder:
@@ -52,6 +54,10 @@ class FolderRecorder:
         self._directory, self._control = directory, model.control
         self._has_resultant, self._gradual = model.has_resultant, model.crack.gradual
         self._starts_cracked = bool(model.initial_damage.any())
+        self._preloaded = model.initial_stress is not None or any(
+            each.at(0).any() for each in model.schedules
+        )
+        self._softens_otherwise = any(material.behaviour for material in case.material)
         self._specimen = case.specimen
         self._planned = model.planned_steps
         self._started = time.perf_counter()
@@ -166,12 +172,22 @@ class FolderRecorder:
         # Ctrl-C may have fallen between a row and its count.
         history, summary = read_history(self._directory / layout.HISTORY), self._summary
         summary |= tally(history, self._has_resultant)
+        if (summary["onset_step"] or 0) > summary["steps"]:  # its row did not fit on the disk
+            summary |= {"onset_step": None, "onset_load": None}
         if summary["peak_force"] is not None:
             broke = summary["onset_step"]
             if self._gradual:  # whose onset may come long before it gives way
                 new_crack = broke == 1 and not self._starts_cracked
                 broke = 1 if new_crack and history["max_damage"][0] > 0.5 else None
-            summary["peak"], warning = judge_peak(_as_driven(history, self._control), broke)
+            energy = history["surface_energy"]
+            cracking = np.diff(energy, prepend=0) > _ROUNDING * energy
+            summary["peak"], warning = judge_peak(
+                history,
+                broke,
+                _driven(history, self._control),
+                cracking | self._softens_otherwise,
+                self._preloaded,
+            )
             if summary["limit_load"] is not None and summary["peak"] == "not reached":
                 summary["peak"] = "limit"
             # A largest force that is no peak would pass for a strength.
@@ -216,16 +232,14 @@ class FolderRecorder:
         write_checkpoint(self._directory, checkpoint)
 
 
-def _as_driven(history: History, control: str) -> History:
-    """With what the steps prescribe in place of the load. A snap-back counts as going on."""
-    if control == "load":
-        return history
+def _driven(history: History, control: str) -> Floats:
+    """(steps,): what the steps prescribe. A snap-back counts as going on."""
     if control != "path":
-        return history | {"load": history[control]}
+        return history[control]
     changes = np.diff(history["load"], prepend=0)
     cracking = np.diff(history["surface_energy"], prepend=np.inf) > 0
     onwards = np.abs(changes) * np.sign(history["load"])
-    return history | {"load": np.where(cracking, onwards, changes).cumsum()}
+    return np.asarray(np.where(cracking, onwards, changes).cumsum())
 
 
 def _slider_column(case: Case, model: Model) -> str:

@@ -4,9 +4,8 @@ import platform
 from importlib import metadata
 from typing import Any
 
-import numpy as np
-
 from pyorch._results.history import History
+from pyorch._results.peak import peak_row
 from pyorch._version import __version__
 
 INCOMPLETE = "incomplete"
@@ -14,8 +13,8 @@ INCOMPLETE = "incomplete"
 
 
 def tally(history: History, has_peak: bool = True) -> dict[str, Any]:
-    """What the rows add up to. The peak is the force of the largest magnitude."""
-    peak = int(np.abs(history["force"]).argmax()) if has_peak and len(history["force"]) else None
+    """What the rows add up to."""
+    peak = peak_row(history) if has_peak and len(history["force"]) else None
     return {
         "steps": len(history["step"]),
         "iterations": int(history["iterations"].sum()),

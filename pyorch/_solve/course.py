@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pyorch._case.controls import moves_grips
 from pyorch._case.model import Model
 from pyorch._physics.damage import DamageProblem
 from pyorch._solve.automatic_steps import AutomaticStep
@@ -22,6 +23,26 @@ def has_ended(model: Model, state: State) -> bool:
     return (
         fallen or bool(state.number("at_limit")) or next_waypoint(model, state) >= len(model.times)
     )
+
+
+def force_marks(
+    model: Model, before: State, load: float, force: float, outwards: bool
+) -> dict[str, float]:
+    """The largest force so far, and the share of its peak that the body has lost in giving way.
+
+    A force that opposes the grips' motion is a preload. Easing it loses nothing, and it is no peak.
+    """
+    last, largest = before.number("force"), before.number("peak_force")
+    resisted = before.number("resisted_force") if "resisted_force" in before.arrays else largest
+    eased = outwards and moves_grips(model) and last * load < 0 < (force - last) * load
+    resisted = max(force * np.sign(load), 0) if eased else max(resisted, abs(force))
+    fell = outwards and not eased and abs(force) < abs(last)
+    return {
+        "force": force,
+        "peak_force": max(largest, abs(force)),
+        "resisted_force": resisted,
+        "force_lost": 1 - abs(force) / resisted if fell and resisted else 0,
+    }
 
 
 def next_step(model: Model, problem: DamageProblem, state: State) -> Control:

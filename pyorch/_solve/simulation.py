@@ -18,6 +18,8 @@ from pyorch._case import Case, load_case
 from pyorch._case.load import CaseSource
 from pyorch._case.model import Model
 from pyorch._case.problem import Problem
+from pyorch._case.tables import blame
+from pyorch._case.tool_conflicts import check_tools
 from pyorch._errors import RunError
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import Refinement
@@ -28,7 +30,8 @@ from pyorch._physics.temperature import refuse_changed_series
 from pyorch._ranks import ALONE, Ranks
 from pyorch._results.records import Checkpoint, Snapshot
 from pyorch._solve.adaptation.transfer import Transfer
-from pyorch._solve.course import has_ended
+from pyorch._solve.collapse import limit_warning, why_no_step
+from pyorch._solve.course import force_marks, has_ended
 from pyorch._solve.engines import check_engine
 from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
@@ -92,7 +95,10 @@ class Simulation:
         self._model = self._with_library(model)
         check_engine(self._model, self._ranks)
         intact_moduli(self._model)  # a behaviour that refuses its input does so here
-        for warning in (*self._source.notices, *model.warnings, *notch_doubts(model)):
+        # Not among the model's own checks, since a stored result with such a conflict must open.
+        with blame(self.case._origin):
+            conflicts = list(check_tools(model))
+        for warning in (*self._source.notices, *model.warnings, *conflicts, *notch_doubts(model)):
             self._warn(warning)
 
     @property
@@ -130,7 +136,7 @@ class Simulation:
                 # Threads of BLAS would only spin against those of the compiled loops.
                 with pools.limit(limits={"blas": 1, "openmp": self._model.solver.threads}):
                     if self._state is None and self._model.initial_stress is not None:
-                        run.balance_at_rest()
+                        self._balance_at_rest(run)
                     step = self._take_step(run)
                 if step is not None:
                     state = self._state
@@ -156,6 +162,14 @@ class Simulation:
         own = self.case.model.library is not None
         return replace(model, library=self._library.image) if own else model
 
+    def _balance_at_rest(self, run: Stages) -> None:
+        run.balance_at_rest()
+        if run.stage.stepper.has_cracked(run.before.now.damage):
+            self._warn(
+                "the body cracks before the first step, while its initial stress finds its "
+                "balance, so the onset says nothing about the load"
+            )
+
     def _take_step(self, run: Stages) -> Step | None:
         """None if the body collapses before it has moved on at all."""
         started, iterations, index = time.perf_counter(), run.iterations, run.before.step
@@ -176,13 +190,7 @@ class Simulation:
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
         marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
-        peak = max(before.number("peak_force"), abs(force))
-        pushed = control.outwards and abs(force) < abs(before.number("force"))
-        marks |= {
-            "force": force,
-            "peak_force": peak,
-            "force_lost": 1 - abs(force) / peak if pushed else 0,
-        }
+        marks |= force_marks(model, before, now.load, force, control.outwards)
         marks |= control.marks(force)
         if marks.get("jumped"):
             self._warn(
@@ -215,25 +223,10 @@ class Simulation:
 
     def _end_at_limit(self, last: Sample) -> None:
         if last.time == 0:
-            tools = ". Tools only push, and a smooth one holds nothing sideways"
-            raise RunError(
-                "the body cannot carry the forces that act from the start: lower them, or let "
-                "them rise with the load" + (tools if self._model.tools else "")
-            )
-        if self._model.control != "load":
-            return self._warn(f"the body has come apart at load {last.load:.4g}, so the run ends")
-        self.limit_load = last.load
-        if any(tool.motion.terms for tool in self._model.tools):
-            return self._warn(
-                f"at load {last.load:.4g} the body bursts into pieces that its tools do not hold, "
-                "so the run ends just before that. To see the crack, confine the body, or use "
-                'control = "path"'
-            )
-        self._warn(
-            f"the limit load is {last.load:.4g}, at time {last.time:.4g}: beyond it the body "
-            "cannot carry the applied forces, so the run ends there. To follow a crack past the "
-            "peak, prescribe a displacement"
-        )
+            raise RunError(why_no_step(self._model))
+        if self._model.control == "load":
+            self.limit_load = last.load
+        self._warn(limit_warning(self._model, last))
 
     def _check_cracks(self, damage: Floats, fields: CellFields, surface_energy: float) -> None:
         assert self._numbering is not None

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import tomli_w
 from case_samples import SMALL_PLATE, bar, small_plate
 
 from pyorch import InputError, RunError, open_results, run
@@ -19,6 +20,13 @@ from pyorch._results.records import Row
 pytestmark = pytest.mark.usefixtures("no_picture")
 
 FIRST_PART = {"loading.steps": [{"to": 8e-6, "by": 4e-7}]}
+LONG_BAR = {
+    "mesh": {"box": {"size": [4, 1], "cells": [4, 1]}},
+    "material": {"E": 1, "nu": 0, "Gc": 1},
+    "model": {"length": 2},
+    "boundary": [{"on": "left", "ux": 0, "uy": 0}, {"on": "right", "ux": "load"}],
+    "loading": {"steps": [{"to": 0.1, "count": 2000}]},
+}
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +89,35 @@ def test_a_full_disk(tmp_path, monkeypatch, uninterrupted):
             run(small_plate(), tmp_path)
     assert open_results(tmp_path).summary["status"] == "failed"
     assert_same_answer(run(tmp_path, resume=True), uninterrupted)
+
+
+@pytest.mark.parametrize("limit", [900, 6000])
+def test_a_full_disk_takes_one_line_to_report(tmp_path, cli, limit):
+    """With the lower limit, nothing of the run fits."""
+    (tmp_path / "bar.toml").write_text(tomli_w.dumps(LONG_BAR))
+    done = cli(
+        *("run", "bar.toml", "-o", "out", "-q"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
+    assert done.returncode == 1
+    (line,) = done.stderr.splitlines()
+    assert "File too large" in line
+
+
+def test_an_onset_whose_row_is_lost_is_not_reported(tmp_path, monkeypatch, uninterrupted):
+    onset, append = uninterrupted.summary["onset_step"], HistoryFile.append
+
+    def append_until_full(history, row):
+        if row.step == onset:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        append(history, row)
+
+    monkeypatch.setattr(HistoryFile, "append", append_until_full)
+    with pytest.raises(RunError, match="No space left on device"):
+        run(small_plate(), tmp_path)
+    summary = open_results(tmp_path).summary
+    assert (summary["status"], summary["steps"]) == ("failed", onset - 1)
+    assert summary["onset_step"] is summary["onset_load"] is None
 
 
 def test_a_row_that_does_not_fit_leaves_no_trace(tmp_path):

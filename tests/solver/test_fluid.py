@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from site_samples import (
     CLAMPED,
+    GC,
     NU,
     PLANE_MODULUS,
     ROCK,
@@ -63,6 +64,37 @@ def test_a_penny_opens_as_sneddon_says():
     step = solve(case).rows[0]
     assert step.gauges["fluid_pressure"] == pytest.approx(1, rel=0.03)
     assert step.fields().opening.max() == pytest.approx(8 / np.pi / PLANE_MODULUS, rel=0.03)
+
+
+@pytest.mark.parametrize("split", ["none", "no-tension", "vol-dev"])
+def test_an_injection_grows_a_penny_at_its_toughness(split):
+    """Sneddon: it grows at p² = π E′ Gc / (4a), and holds V = 16 p a³ / (3E′)."""
+    h = 0.04
+    mesh = sheet(graded(0, 1.6, h, 20, 1.6), mirrored(graded(0, 4 * h, h, 20, 1.6), h))
+    pressure = np.sqrt(np.pi * PLANE_MODULUS * GC / 4)
+    case = line_crack(mesh, 1, 2 * h, volume={"load": 16 * pressure / 3 / PLANE_MODULUS})
+    case["model"] |= {"hypothesis": "axisymmetric", "split": split}
+    case["initial_crack"] = {"points": [[0, 0], [1, 0]]}
+    (step,) = solve(case, loading__steps=[2], solver__max_iterations=200).rows
+    assert step.force == pytest.approx(pressure * 2**-0.2, rel=0.05)
+
+
+@pytest.mark.parametrize("count", [12, 17, 33])
+def test_the_limit_pressure_of_a_wide_at2_crack_does_not_depend_on_the_steps(count):
+    """Each cell that starts to soften takes the fluid further, which must not stall a step."""
+    case = {
+        "mesh": {"box": {"size": [10, 10], "cells": [10, 10], "kind": "triangle"}},
+        "material": {"E": 20.4e3, "nu": 0.14, "Gc": 0.0177},
+        "model": {"crack": "AT2", "length": 2.5, "hypothesis": "axisymmetric", "split": "none"},
+        "initial_crack": {"points": [[0, 5.375], [2.8, 5.375]]},
+        "boundary": [{"on": ["bottom", "top"], "uy": 0}, {"on": "left", "ux": 0}],
+        "fluid": {"pressure": "load"},
+        "solver": {"max_iterations": 200, "max_cuts": 1},
+    }
+    stepped = solve(case, loading__steps=[{"to": 12, "count": count}])
+    automatic = solve(case, loading__steps=[{"to": 12}])
+    assert stepped.limit_load == pytest.approx(automatic.limit_load, rel=2e-3)
+    assert any("give the fluid's volume" in warning for warning in stepped.warnings)
 
 
 def injection(closure=0, lateral=None, length=0.06, **fluid):
