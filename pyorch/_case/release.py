@@ -54,7 +54,8 @@ def build_releases(
     A node is held by ∫ Bᵀσ dV − ∫ N b dV, the very force that balances it, less the traction of
     its facets that are not released.
     """
-    mesh, releases, warnings = lookup.mesh, [], []
+    mesh, releases = lookup.mesh, []
+    warnings: list[str] = []
     owners: dict[frozenset[int], int] = {}
     for index, boundary in enumerate(case.boundary):
         if boundary.release is None:
