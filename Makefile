@@ -144,12 +144,13 @@ $(VENV)/.lint-installed: $(BUILD_INPUTS) | $(BIN)/pip
 	touch $(VENV)/.run-installed $(VENV)/.test-installed $(VENV)/.docs-installed $@
 
 # petsc4py must have the version of its PETSc, and a cached build may be for another.
-# Before 3.20 it needs Cython 0.29. It is a thin wrapper, and optimising it would take minutes.
+# Before 3.20 it needs an old Cython and setuptools. It is a thin wrapper, and optimising it would
+# take minutes.
 $(VENV)/.mpi-installed: | $(VENV)/.run-installed
 	@test -f $(PETSC_DIR)/include/petscversion.h || { echo 'There is no PETSc in $(PETSC_DIR):' \
 		'apt install libpetsc-real-dev, or name yours, as in make mpi PETSC_DIR=/opt/petsc'; exit 2; }
 	minor=$$(awk '$$2 == "PETSC_VERSION_MINOR" {print $$3}' $(PETSC_DIR)/include/petscversion.h) \
-		&& $(INSTALL) setuptools wheel mpi4py "$$([ $$minor -lt 20 ] && echo 'cython<3' || echo cython)" \
+		&& $(INSTALL) wheel mpi4py $$([ $$minor -lt 20 ] && echo 'cython<3 setuptools<72' || echo cython setuptools) \
 		&& PETSC_DIR=$(PETSC_DIR) CFLAGS="-O0 -g0" $(INSTALL) --no-build-isolation --no-deps \
 		--no-cache-dir "petsc4py==3.$$minor.*"
 	touch $@

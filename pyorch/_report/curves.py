@@ -12,7 +12,7 @@ from pyorch._report.style import BLUE, GREY, INK, RED, SERIES, new_figure, new_p
 from pyorch._results import Results
 from pyorch._results.curves import Curves, label
 from pyorch._results.measured import MeasuredCurve
-from pyorch._results.peak import describe_peak
+from pyorch._results.peak import describe_peak, peak_row
 
 _SIZE = (5.2, 4.0)
 _RAMPS_SHARE = 0.1
@@ -86,7 +86,7 @@ def draw_load_curve(
         text = f"onset at {against} {x[at_onset][0]:.4g}"
         axes.plot(x[at_onset], force[at_onset], "D", color=RED, markersize=4.5, label=text)
     if len(force) and (named := describe_peak(results.summary, curves.force_is_pressure)):
-        peak = np.argmax(np.abs(force))
+        peak = peak_row(results.history)
         text = f"{named[0].lower()} {force[peak]:.4g}"
         axes.plot(x[peak], force[peak], "o", color=BLUE, markersize=4.5, label=text)
     draw_measured(axes, measured, (against, column))
