@@ -15,8 +15,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pyorch import Stiffness
-from pyorch._behaviour import behaviour_name, library_path, load_behaviour, material_points
-from pyorch._elasticity import axes_from_dip
+from pyorch._materials.behaviour import (
+    behaviour_name,
+    library_path,
+    load_behaviour,
+    material_points,
+)
+from pyorch._materials.elasticity import axes_from_dip
 
 PAPER = Stiffness.orthotropic(210e9, 70e9, 210e9, 0.52, 0.17, 0.3, 46.63e9, 46.63e9, 80.77e9)
 DIPPING = PAPER.rotated(axes_from_dip(30, 50))

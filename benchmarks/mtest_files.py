@@ -17,9 +17,9 @@ import numpy as np
 
 from pyorch import InputError
 from pyorch._case.overrides import parse_assignments
-from pyorch._tasks.point.mtest.columns import format_res
-from pyorch._tasks.point.mtest.reader import read_mtest
-from pyorch._tasks.point.run import follow
+from pyorch._point.mtest.columns import format_res
+from pyorch._point.mtest.reader import read_mtest
+from pyorch._point.run import follow
 
 
 def run_mtest(file, library, substitutions):

@@ -11,7 +11,7 @@ import numpy as np
 from kernel import nanoseconds
 
 from pyorch import Stiffness
-from pyorch._behaviour import library_path, load_behaviour, material_points
+from pyorch._materials.behaviour import library_path, load_behaviour, material_points
 
 SHALE = Stiffness.transversely_isotropic(E1=30e9, E2=12e9, nu12=0.3, nu13=0.2, G12=6e9)
 STRENGTHS = {

@@ -22,7 +22,7 @@ from scipy.spatial import KDTree
 import pyorch
 from pyorch._case import build_model
 from pyorch._linalg.graph import NodeGraph
-from pyorch._physics.damage import DamageProblem
+from pyorch._physics.damage.problem import DamageProblem
 
 TOLERANCE, TIGHT_TOLERANCE = 1e-4, 1e-5
 PLATES = {

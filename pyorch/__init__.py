@@ -8,10 +8,11 @@ from pyorch._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from pyorch._analysis import CrackPath, EnergyReleaseRate, crack_path, energy_release_rate
-    from pyorch._behaviour.split import SplitResult, split
     from pyorch._case import Case, load_case
-    from pyorch._elasticity import Stiffness
+    from pyorch._materials.behaviour.split import SplitResult, split
+    from pyorch._materials.elasticity import Stiffness
     from pyorch._mesh import Mesh, read_mesh
+    from pyorch._point import PointResults, run_point
     from pyorch._report import write_report
     from pyorch._results import Results, Snapshot, open_results
     from pyorch._results.fit import FitResults
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from pyorch._solve.step import Step
     from pyorch._tasks.export import export
     from pyorch._tasks.fit import fit
-    from pyorch._tasks.point import PointResults, run_point
     from pyorch._tasks.run import run
     from pyorch._tasks.sweep import run_sweep
 
@@ -60,19 +60,19 @@ __all__ = [
 _NAMES_BY_MODULE = {
     "_analysis": ("CrackPath", "EnergyReleaseRate", "crack_path", "energy_release_rate"),
     "_case": ("Case", "load_case"),
-    "_elasticity": ("Stiffness",),
+    "_materials.elasticity": ("Stiffness",),
     "_tasks.export": ("export",),
     "_tasks.fit": ("fit",),
     "_results.fit": ("FitResults",),
     "_mesh": ("Mesh", "read_mesh"),
-    "_tasks.point": ("PointResults", "run_point"),
+    "_point": ("PointResults", "run_point"),
     "_report": ("write_report",),
     "_results": ("Results", "Snapshot", "open_results"),
     "_results.sweep": ("SweepResults", "open_sweep"),
     "_solve.simulation": ("Simulation",),
     "_solve.step": ("Step",),
     "_tasks.run": ("run",),
-    "_behaviour.split": ("SplitResult", "split"),
+    "_materials.behaviour.split": ("SplitResult", "split"),
     "_tasks.sweep": ("run_sweep",),
 }
 

@@ -1,5 +1,8 @@
 """The exceptions that users catch."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class PyorchError(Exception):
     """Base of every error that pyorch raises on purpose.
@@ -62,3 +65,12 @@ class RejectedStepError(RunError):
 
 class CollapseError(RunError):
     """The body cannot carry the applied forces."""
+
+
+@contextmanager
+def blame(key: object) -> Iterator[None]:
+    """Put `key` in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from error

@@ -72,7 +72,7 @@ def mfront_library(tmp_path_factory):
 @pytest.fixture(scope="session", params=["exporter-built", "mfront-built"])
 def library(request):
     """Each of the two builds in turn."""
-    from pyorch._behaviour import library_path
+    from pyorch._materials.behaviour import library_path
 
     if request.param == "mfront-built":
         return request.getfixturevalue("mfront_library")

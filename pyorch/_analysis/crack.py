@@ -12,12 +12,12 @@ from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.steps import choose_step, named_steps, step_before_onset
 from pyorch._analysis.topology import cell_edges, find_boundary, label_parts, snap_to_edges
 from pyorch._arrays import Floats, Indices, Mask
-from pyorch._case.crack_laws import BROKEN_DAMAGE
-from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._linalg.graph import NodeGraph
+from pyorch._materials.crack_laws import BROKEN_DAMAGE
 from pyorch._mesh.mesh import Mesh
-from pyorch._physics.damage import DamageProblem
+from pyorch._model.model import Model
+from pyorch._physics.damage.problem import DamageProblem
 from pyorch._results import Results
 
 _COHESIVE_DAMAGE = 0.05

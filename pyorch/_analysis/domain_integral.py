@@ -15,10 +15,10 @@ import numpy as np
 
 from pyorch._analysis.material import material_state
 from pyorch._arrays import Floats, Indices
-from pyorch._case.model import Model
-from pyorch._elasticity import from_kelvin, to_kelvin
 from pyorch._fem.elements import quadrature
+from pyorch._materials.elasticity import from_kelvin, to_kelvin
 from pyorch._mesh.mesh import CellBlock
+from pyorch._model.model import Model
 from pyorch._results.records import Snapshot
 
 

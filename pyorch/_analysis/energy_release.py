@@ -15,8 +15,8 @@ from pyorch._analysis.ring import check_ring, doubt_coarse_tip, place_ring
 from pyorch._analysis.steps import choose_step, step_before_onset
 from pyorch._analysis.topology import cells_touching
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
 from pyorch._errors import InputError
+from pyorch._model.model import Model
 from pyorch._results import Results
 from pyorch._results.records import Snapshot
 

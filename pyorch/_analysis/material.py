@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour import load_behaviour, material_points
-from pyorch._behaviour.interface import Hypothesis
-from pyorch._behaviour.points import Points
-from pyorch._case.model import Model, Region
-from pyorch._elasticity import kelvin_rotation
 from pyorch._linalg.graph import NodeGraph
-from pyorch._physics.cohesive_damage import damage_problem
+from pyorch._materials.behaviour import load_behaviour, material_points
+from pyorch._materials.behaviour.interface import Hypothesis
+from pyorch._materials.behaviour.points import Points
+from pyorch._materials.elasticity import kelvin_rotation
+from pyorch._model.model import Model, Region
+from pyorch._physics.damage.cohesive import damage_problem
 
 _TENSILE_STRESS = "CrackDrivingStress"
 

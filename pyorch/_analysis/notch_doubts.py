@@ -6,8 +6,8 @@ import numpy as np
 
 from pyorch._analysis.notches import Notch, cut_notches, damaged_notches, seeded_damage
 from pyorch._analysis.topology import cell_edges, cells_touching, find_boundary
-from pyorch._case.model import Model
 from pyorch._mesh.mesh import describe_point
+from pyorch._model.model import Model
 
 _LIGAMENT = 12  # the least, in lengths of the damage ahead of a tip
 _STRETCH = 1.2  # of that length by directional toughness, which is let pass

@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 from pyorch._analysis.ridge import BAND_DAMAGE, Band, arc_lengths, points_along
 from pyorch._analysis.topology import Boundary, corner_angles, label_parts
 from pyorch._arrays import Floats, Indices, Mask
-from pyorch._case.model import Model
 from pyorch._mesh.mesh import Mesh
+from pyorch._model.model import Model
 
 _WIDEST_NOTCH = np.radians(75)
 _GENTLEST_CORNER = np.radians(30)

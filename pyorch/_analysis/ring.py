@@ -7,9 +7,9 @@ import numpy as np
 from pyorch._analysis.crack import CrackTracer
 from pyorch._analysis.topology import cells_touching
 from pyorch._arrays import Floats, Mask
-from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._mesh.mesh import describe_coordinate, describe_point
+from pyorch._model.model import Model
 
 INNER_LENGTHS = 4.0
 OUTER_RATIO = 2.5

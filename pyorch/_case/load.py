@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from pyorch._case.overrides import apply_overrides
-from pyorch._case.schema import Case
-from pyorch._case.tables import blame, validate
-from pyorch._errors import InputError
+from pyorch._case.schema.case import Case
+from pyorch._case.schema.tables import validate
+from pyorch._errors import InputError, blame
 from pyorch._mesh import Mesh
 from pyorch._text import check_file, choose, read_toml
 

@@ -4,19 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyorch._case.build import resolve
-from pyorch._case.first_mesh import first_mesh
-from pyorch._case.length import cells_in_a_length
+from pyorch._case.build.first_mesh import first_mesh
+from pyorch._case.build.length import cells_in_a_length
+from pyorch._case.build.model import resolve
+from pyorch._case.build.select import MeshLookup
 from pyorch._case.load import load_case
-from pyorch._case.model import Adaptation, Model
-from pyorch._case.schema import Case
-from pyorch._case.select import MeshLookup
-from pyorch._case.tables import blame
-from pyorch._errors import InputError
+from pyorch._case.schema.case import Case
+from pyorch._errors import InputError, blame
 from pyorch._fem.elements import shortest_edges
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.series import Series
 from pyorch._mesh.simplices import as_simplices
+from pyorch._model.model import Adaptation, Model
 
 _FINER = 4  # than the given cells, where the case leaves both h and ℓ open
 _FINEST = 1e-5  # of the body's size, well above the tolerance on coordinates

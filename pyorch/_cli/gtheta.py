@@ -35,7 +35,7 @@ def command(
     """Compute the energy release rate G-theta and its tensile form against direction."""
     from pyorch._analysis.energy_release import RunAnalysis
     from pyorch._analysis.steps import choose_steps
-    from pyorch._report.rates import describe_rates, save_rates
+    from pyorch._report.run.rates import describe_rates, save_rates
     from pyorch._results import open_results
 
     analysis = RunAnalysis(open_results(directory))

@@ -26,8 +26,8 @@ def command(
     ] = False,
 ) -> None:
     """Take one material point along a path of strain or stress."""
-    from pyorch._tasks.point import run_point
-    from pyorch._tasks.point.table import describe
+    from pyorch._point import run_point
+    from pyorch._point.table import describe
 
     results = run_point(
         file,

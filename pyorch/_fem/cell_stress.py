@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._elasticity import from_kelvin
 from pyorch._fem.elements import quadrature
 from pyorch._fem.loads import incidence, outward_areas
+from pyorch._materials.elasticity import from_kelvin
 from pyorch._mesh.mesh import CellBlock, Mesh
 
 _FLAT = 1e-10  # of the squared size of a patch: across a single row of cells, no slope is known

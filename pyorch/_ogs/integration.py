@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._case.model import Model
-from pyorch._elasticity.kelvin import WEIGHTS
 from pyorch._fem.elements import Quadrature, quadrature
+from pyorch._materials.elasticity.kelvin import WEIGHTS
 from pyorch._mesh import CellBlock
+from pyorch._model.model import Model
 
 # For each point of OpenGeoSys's second-order rule, the node nearest to it. The first point of a
 # tetrahedron is its centre; as its strain is uniform, any of the five will do.

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
 from pyorch._linalg.graph import NodeGraph
+from pyorch._model.model import Model
 from pyorch._ogs.integration import Integrals, plain_tensors
-from pyorch._physics.solid import solid_parts
+from pyorch._physics.mechanics.solid import solid_parts
 
 
 class Mirror:

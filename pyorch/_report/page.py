@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from pyorch._report.files import data_uri, save_png, svg_text
+from pyorch._report.drawing.files import data_uri, save_png, svg_text
 from pyorch._results.files import write_text
 
 FIGURES = "figures"

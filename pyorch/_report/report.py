@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pyorch._case.tables import validate
-from pyorch._case.units import Units
+from pyorch._case.schema.tables import validate
+from pyorch._case.schema.units import Units
 from pyorch._errors import InputError
 from pyorch._results import open_results
 from pyorch._results.fit import is_fit, open_fit
@@ -36,10 +36,10 @@ def write_report(
         'report.html'
     """
     # Every run imports this package for its overview, and should not pay for the rest.
-    from pyorch._report.fit_report import write_fit_report
-    from pyorch._report.run_report import write_run_report
-    from pyorch._report.style import house_style
-    from pyorch._report.sweep_report import write_sweep_report
+    from pyorch._report.drawing.style import house_style
+    from pyorch._report.fit.page import write_fit_report
+    from pyorch._report.run.page import write_run_report
+    from pyorch._report.sweep.page import write_sweep_report
 
     folder = Path(directory)
     named = None if units is None else validate(Units, units, "units")

@@ -7,10 +7,10 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._case import Case
-from pyorch._case.contact import ContactTable
-from pyorch._case.schema import Boundary
-from pyorch._case.units import Units
-from pyorch._case.values import Value
+from pyorch._case.build.contact import ContactTable
+from pyorch._case.schema.case import Boundary
+from pyorch._case.schema.units import Units
+from pyorch._case.schema.values import Value
 from pyorch._results.results import Results
 from pyorch._text import choose
 

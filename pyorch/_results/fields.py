@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from pyorch._arrays import Floats, Indices
-from pyorch._elasticity.kelvin import WEIGHTS
+from pyorch._materials.elasticity.kelvin import WEIGHTS
 from pyorch._mesh import Mesh, read_raw, write_vtu
 from pyorch._mesh.subdomain import Subdomain
 from pyorch._mesh.tensors import VTK_SYMMETRIC

@@ -9,9 +9,9 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._case import Case
-from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._mesh import Mesh
+from pyorch._model.model import Model
 from pyorch._results import layout
 from pyorch._results.checkpoint import read_checkpoint, with_pieces
 from pyorch._results.files import PARTIAL_PREFIX

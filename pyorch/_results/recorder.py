@@ -14,10 +14,10 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._case import Case
-from pyorch._case.model import Model
-from pyorch._case.schema import case_text
+from pyorch._case.schema.case import case_text
 from pyorch._mesh import Mesh, save_mesh
 from pyorch._mesh.subdomain import Subdomain
+from pyorch._model.model import Model
 from pyorch._results import layout
 from pyorch._results.background import BackgroundWriter
 from pyorch._results.checkpoint import write_checkpoint

@@ -7,9 +7,9 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from pyorch._case import Case, build_model, load_case
-from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._mesh import Mesh, load_mesh
+from pyorch._model.model import Model
 from pyorch._results import layout
 from pyorch._results.fields import read_fields
 from pyorch._results.files import is_locked

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._linalg.graph import NodeGraph
-from pyorch._physics import builtin_engine
-from pyorch._physics.engine import Engine
+from pyorch._model.model import Model
+from pyorch._physics.mechanics import builtin_engine
+from pyorch._physics.mechanics.engine import Engine
 from pyorch._ranks import Ranks
 
 

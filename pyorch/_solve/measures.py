@@ -4,10 +4,10 @@ from functools import cache
 from typing import NamedTuple
 
 from pyorch._arrays import Floats
-from pyorch._case.model import FLUID_COLUMNS, Model
-from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import CellFields
-from pyorch._solve.staggered import Equilibrium
+from pyorch._model.model import FLUID_COLUMNS, Model
+from pyorch._physics.damage.problem import DamageProblem
+from pyorch._physics.mechanics.engine import CellFields
+from pyorch._solve.coupling.staggered import Equilibrium
 
 
 class Energies(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._case.model import Model
 from pyorch._linalg.graph import NodeGraph
+from pyorch._model.model import Model
 from pyorch._solve.selection import Selection, places, select_model
 from pyorch._solve.state import Array
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
-from pyorch._elasticity import from_kelvin
 from pyorch._fem.elements import quadrature
+from pyorch._materials.elasticity import from_kelvin
 from pyorch._mesh.mesh import CellBlock
-from pyorch._physics.damage import DamageProblem
-from pyorch._physics.engine import CellFields, Response
+from pyorch._model.model import Model
+from pyorch._physics.damage.problem import DamageProblem
+from pyorch._physics.mechanics.engine import CellFields, Response
 
 _CELLS_IN_A_BOX = {"triangle": 2, "quad": 1, "tetra": 6, "hexahedron": 1, "wedge": 2, "pyramid": 3}
 _BROKEN = 1e-3  # a degradation

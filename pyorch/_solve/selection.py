@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._case.model import Fluid, Gauge, Model, Schedule, Temperature, Tool
 from pyorch._fem.loads import cells_behind
 from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._model.model import Fluid, Gauge, Model, Schedule, Temperature, Tool
 
 
 class Selection(NamedTuple):

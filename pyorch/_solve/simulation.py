@@ -13,35 +13,34 @@ from threadpoolctl import ThreadpoolController
 
 from pyorch._analysis.notch_doubts import notch_doubts
 from pyorch._arrays import Floats
-from pyorch._behaviour.library import Library
 from pyorch._case import Case, load_case
+from pyorch._case.build.tool_conflicts import check_tools
 from pyorch._case.load import CaseSource
-from pyorch._case.model import Model
 from pyorch._case.problem import Problem
-from pyorch._case.tables import blame
-from pyorch._case.tool_conflicts import check_tools
-from pyorch._errors import RunError
+from pyorch._errors import RunError, blame
+from pyorch._materials.behaviour.library import Library
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import Refinement
+from pyorch._model.model import Model
 from pyorch._ogs.opening import open_source
-from pyorch._physics.engine import CellFields
-from pyorch._physics.solid import intact_moduli, refuse_lost_memory
-from pyorch._physics.temperature import refuse_changed_series
+from pyorch._physics.heat.temperature import refuse_changed_series
+from pyorch._physics.mechanics.engine import CellFields
+from pyorch._physics.mechanics.solid import intact_moduli, refuse_lost_memory
 from pyorch._ranks import ALONE, Ranks
 from pyorch._results.records import Checkpoint, Snapshot
 from pyorch._solve.adaptation.transfer import Transfer
-from pyorch._solve.collapse import limit_warning, why_no_step
-from pyorch._solve.course import force_marks, has_ended
+from pyorch._solve.coupling.staggered import Equilibrium
 from pyorch._solve.engines import check_engine
 from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.pieces.states import checkpointed_state, select_state
+from pyorch._solve.parallel.states import checkpointed_state, select_state
 from pyorch._solve.plausibility import crushing_warning, early_opening_warning, resolution_warning
-from pyorch._solve.prediction import Sample
 from pyorch._solve.stages import Stages
-from pyorch._solve.staggered import Equilibrium
 from pyorch._solve.state import Array, State, number, stored_node_order
 from pyorch._solve.step import Step, snapshot
+from pyorch._solve.stepping.collapse import limit_warning, why_no_step
+from pyorch._solve.stepping.prediction import Sample
+from pyorch._solve.stepping.sequence import force_marks, has_ended
 
 _log = logging.getLogger("pyorch")
 

@@ -10,19 +10,19 @@ import numpy as np
 from pyorch._errors import RunError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh.refinement import Refinement
-from pyorch._physics.cohesive_damage import damage_problem
-from pyorch._physics.engine import CellFields
-from pyorch._physics.solid import intact_stiffness
-from pyorch._solve.adaptation.watch import TooCoarseError
-from pyorch._solve.control import Control, Limits
-from pyorch._solve.course import next_step
+from pyorch._physics.damage.cohesive import damage_problem
+from pyorch._physics.mechanics.engine import CellFields
+from pyorch._physics.mechanics.solid import intact_stiffness
+from pyorch._solve.adaptation.mesh_check import TooCoarseError
+from pyorch._solve.coupling.staggered import Equilibrium
+from pyorch._solve.coupling.targets import Target
 from pyorch._solve.engines import open_engine
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.prediction import Sample
-from pyorch._solve.staggered import Equilibrium
 from pyorch._solve.state import State
-from pyorch._solve.stepper import TimeStepper
-from pyorch._solve.targets import Target
+from pyorch._solve.stepping.control import Control, Limits
+from pyorch._solve.stepping.prediction import Sample
+from pyorch._solve.stepping.sequence import next_step
+from pyorch._solve.stepping.stepper import TimeStepper
 
 T = TypeVar("T")
 Refined = Callable[[Numbering, Refinement | None, Sequence[State]], tuple[Numbering, list[State]]]

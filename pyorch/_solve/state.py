@@ -8,8 +8,8 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._results.records import Checkpoint
-from pyorch._solve.prediction import Sample
 from pyorch._solve.selection import Selection
+from pyorch._solve.stepping.prediction import Sample
 
 Place = Literal["node", "cell", "point", "global"]
 

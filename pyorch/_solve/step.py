@@ -5,12 +5,12 @@ from functools import cached_property
 
 from pyorch._arrays import Floats
 from pyorch._mesh.mesh import Mesh
-from pyorch._physics.engine import CellFields
-from pyorch._physics.opening import crack_opening
+from pyorch._physics.mechanics.engine import CellFields
+from pyorch._physics.mechanics.opening import crack_opening
 from pyorch._results.records import Row, Snapshot
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.prediction import Sample
 from pyorch._solve.state import Array
+from pyorch._solve.stepping.prediction import Sample
 
 _OPEN, _BROKEN = 0.3, 0.8  # the damage from which all of a cell's strain is a crack's
 

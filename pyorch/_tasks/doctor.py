@@ -65,7 +65,7 @@ def _attempt(part: str, trial: Callable[[], str], mend: str, required: bool = Fa
 
 
 def _behaviours() -> str:
-    from pyorch._behaviour import behaviour_name, library_path, load_behaviour
+    from pyorch._materials.behaviour import behaviour_name, library_path, load_behaviour
 
     name = behaviour_name("no-tension", anisotropic=False)
     behaviour = load_behaviour(library_path(), name, "PlaneStrain", "embedded")

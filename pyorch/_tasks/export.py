@@ -14,16 +14,16 @@ from pyorch._analysis.notches import seeded_damage
 from pyorch._arrays import Floats
 from pyorch._case import Case, build_model
 from pyorch._case.load import CaseSource
-from pyorch._case.model import Model
 from pyorch._errors import InputError
 from pyorch._mesh import Mesh
+from pyorch._model.model import Model
 from pyorch._ogs.opening import is_results_folder
 from pyorch._ogs.writing.standalone import End, write_standalone_project
 from pyorch._results import Results, open_results
 from pyorch._results.checkpoint import read_checkpoint, with_pieces
 from pyorch._results.files import PARTIAL_PREFIX
 from pyorch._results.prepare import checkpoint_mesh
-from pyorch._solve.pieces.states import checkpointed_state
+from pyorch._solve.parallel.states import checkpointed_state
 from pyorch._tasks.run import open_case
 
 _log = logging.getLogger("pyorch")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pyorch._case.load import bundled_cases
-from pyorch._case.schema import case_text
+from pyorch._case.schema.case import case_text
 from pyorch._errors import InputError
 from pyorch._mesh import save_mesh
 from pyorch._results.files import atomic_path, write_text

@@ -24,7 +24,7 @@ from pyorch._results.prepare import check_folder, checkpoint_mesh, keeps_fixed_m
 from pyorch._results.rank_recorder import RankRecorder, check_shared
 from pyorch._results.recorder import FolderRecorder
 from pyorch._results.records import Checkpoint, Row
-from pyorch._solve.pieces.simulation import RankSimulation
+from pyorch._solve.parallel.simulation import RankSimulation
 from pyorch._solve.simulation import Simulation
 from pyorch._tasks.progress import show_progress
 

@@ -7,8 +7,8 @@ import pytest
 
 import pyorch
 from pyorch._analysis.energy_release import RunAnalysis
-from pyorch._behaviour.split import split as split_strain
-from pyorch._elasticity import axes_from_dip
+from pyorch._materials.behaviour.split import split as split_strain
+from pyorch._materials.elasticity import axes_from_dip
 from pyorch._mesh import box, notched_plate
 
 pytestmark = pytest.mark.usefixtures("no_picture")

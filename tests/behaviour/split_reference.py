@@ -2,8 +2,13 @@
 
 import numpy as np
 
-from pyorch._behaviour import behaviour_name, library_path, load_behaviour, material_points
-from pyorch._elasticity import Stiffness, from_kelvin, to_kelvin
+from pyorch._materials.behaviour import (
+    behaviour_name,
+    library_path,
+    load_behaviour,
+    material_points,
+)
+from pyorch._materials.elasticity import Stiffness, from_kelvin, to_kelvin
 
 SPLITS = ["none", "vol-dev", "no-tension"]
 IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])

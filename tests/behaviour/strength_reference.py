@@ -5,8 +5,8 @@ import numpy as np
 from scipy import sparse
 from split_reference import IDENTITY
 
-from pyorch._behaviour import library_path, load_behaviour, material_points
-from pyorch._elasticity import from_kelvin, to_kelvin
+from pyorch._materials.behaviour import library_path, load_behaviour, material_points
+from pyorch._materials.elasticity import from_kelvin, to_kelvin
 
 HYPOTHESES = ["Tridimensional", "PlaneStrain", "PlaneStress", "Axisymmetrical"]
 STRENGTHS = ["TensileStrength", "Cohesion", "BeddingTensileStrength", "BeddingCohesion"]

@@ -15,11 +15,11 @@ from split_reference import (
 )
 from tfel_support import require_mgis
 
-from pyorch._behaviour import behaviour_name, library_path, load_behaviour
-from pyorch._behaviour.library import Library
-from pyorch._behaviour.points import Request
-from pyorch._elasticity import axes_from_angle, kelvin_rotation
 from pyorch._errors import RunError
+from pyorch._materials.behaviour import behaviour_name, library_path, load_behaviour
+from pyorch._materials.behaviour.library import Library
+from pyorch._materials.behaviour.points import Request
+from pyorch._materials.elasticity import axes_from_angle, kelvin_rotation
 
 HYPOTHESES = ["Tridimensional", "PlaneStrain", "PlaneStress", "Axisymmetrical"]
 NAMES = [behaviour_name(split, anisotropic) for split in SPLITS for anisotropic in (False, True)]

@@ -8,9 +8,9 @@ from split_reference import ORTHOTROPIC, assert_close, integrated, make_points, 
 from tfel_support import run_tool
 from threadpoolctl import threadpool_limits
 
-from pyorch._behaviour import library_path, load_behaviour, material_points
-from pyorch._elasticity import Stiffness
 from pyorch._errors import InputError, RunError
+from pyorch._materials.behaviour import library_path, load_behaviour, material_points
+from pyorch._materials.elasticity import Stiffness
 
 
 def load(library, name="OrthotropicVolDev", driver="embedded"):

@@ -9,7 +9,7 @@ from tfel_support import run_tool
 
 import pyorch
 from pyorch import RunError, Stiffness
-from pyorch._behaviour import library_path, load_behaviour, material_points
+from pyorch._materials.behaviour import library_path, load_behaviour, material_points
 
 COUNT = 40
 ISOTROPIC = {"YoungModulus": 20e9, "PoissonRatio": 0.3}

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from split_reference import ORTHOTROPIC
 
 import pyorch
-from pyorch._elasticity import from_kelvin
+from pyorch._materials.elasticity import from_kelvin
 
 
 def test_tensors_in_give_tensors_out():

@@ -6,9 +6,9 @@ from scipy.linalg import sqrtm
 from split_reference import ORTHOTROPIC
 
 from pyorch import Stiffness
-from pyorch._behaviour import load_behaviour, material_points
-from pyorch._elasticity import from_kelvin, to_kelvin
 from pyorch._errors import RunError
+from pyorch._materials.behaviour import load_behaviour, material_points
+from pyorch._materials.elasticity import from_kelvin, to_kelvin
 
 E, NU, G = 3.0, 0.3, 0.25
 LAMBDA, MU = E * NU / (1 + NU) / (1 - 2 * NU), E / 2 / (1 + NU)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from split_reference import ORTHOTROPIC, SPLITS, assert_close, integrated, reference, triclinic
 
-from pyorch._elasticity import Stiffness, axes_from_dip
+from pyorch._materials.elasticity import Stiffness, axes_from_dip
 
 PLANE, ACROSS = [0, 1, 3], [2, 4, 5]
 MATERIALS = {

@@ -17,7 +17,7 @@ from split_reference import (
 )
 
 import pyorch
-from pyorch._elasticity import Stiffness, from_kelvin, kelvin_rotation, to_kelvin
+from pyorch._materials.elasticity import Stiffness, from_kelvin, kelvin_rotation, to_kelvin
 
 DAMAGE, G = 0.6, 0.16
 MATERIALS = {f"triclinic-{seed}": triclinic(seed) for seed in range(4)} | {

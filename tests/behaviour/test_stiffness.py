@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from split_reference import ORTHOTROPIC, random_axes, triclinic
 
-from pyorch._case.material import ElasticMaterial
-from pyorch._elasticity import (
+from pyorch._case.schema.material import ElasticMaterial
+from pyorch._errors import InputError
+from pyorch._materials.elasticity import (
     Stiffness,
     axes_from_angle,
     axes_from_dip,
@@ -13,7 +14,6 @@ from pyorch._elasticity import (
     kelvin_rotation,
     to_kelvin,
 )
-from pyorch._errors import InputError
 
 
 def test_voigt_order_and_poisson_ratios_are_those_of_the_tables():

@@ -19,9 +19,9 @@ from strength_reference import (
 from tfel_support import require_mgis
 
 from pyorch import Stiffness
-from pyorch._behaviour import library_path, load_behaviour
-from pyorch._behaviour.points import Request
 from pyorch._errors import RunError
+from pyorch._materials.behaviour import library_path, load_behaviour
+from pyorch._materials.behaviour.points import Request
 
 NAMES = {"OrthotropicStrength": ORTHOTROPIC, "AnisotropicStrength": triclinic(0)}
 MEMORY = ["HistoryFunction", "Mechanism", "SlipStrain", "AntiplaneSlip1", "AntiplaneSlip2"]

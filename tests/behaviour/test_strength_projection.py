@@ -18,7 +18,7 @@ from strength_reference import (
 )
 
 from pyorch import Stiffness
-from pyorch._elasticity import from_kelvin, kelvin_rotation
+from pyorch._materials.elasticity import from_kelvin, kelvin_rotation
 
 ISOTROPIC = Stiffness.isotropic(30e9, 0.25)
 MATERIALS = {

@@ -11,8 +11,8 @@ from split_reference import assert_close, integrated
 from tfel_support import ROOT, require_mgis, run_tool
 
 import pyorch
-from pyorch._behaviour import load_behaviour, material_points
 from pyorch._errors import ConvergenceError, InputError
+from pyorch._materials.behaviour import load_behaviour, material_points
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ from pyorch import InputError, load_case
 from pyorch._case import build_model
 from pyorch._case.load import bundled_cases
 from pyorch._case.overrides import apply_overrides, parse_assignments
-from pyorch._case.schema import case_text
+from pyorch._case.schema.case import case_text
 from pyorch._mesh import box, save_mesh
 
 

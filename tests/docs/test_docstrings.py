@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import pyorch
-from pyorch._behaviour.behaviour import default_driver
+from pyorch._materials.behaviour.behaviour import default_driver
 
 NEED_DASK = {"run_sweep", "open_sweep", "SweepResults", "fit", "FitResults"}
 CONTINUES = {"FitResults": "fit"}

@@ -19,7 +19,7 @@ from pyorch._mesh import (
     notched_plate,
     save_mesh,
 )
-from pyorch._report.canvas import Canvas
+from pyorch._report.drawing.canvas import Canvas
 
 CUBE = box([1, 1, 1], [1, 1, 1]).points[[0, 1, 3, 2, 4, 5, 7, 6]]
 MAP = np.array([451_234.567, 5_712_345.678, 812.3])

@@ -12,7 +12,7 @@ from format_samples import write_exodus
 import pyorch
 from pyorch import InputError, Mesh
 from pyorch._case import build_model, load_case
-from pyorch._elasticity import from_kelvin
+from pyorch._materials.elasticity import from_kelvin
 from pyorch._mesh import box, write_vtu
 
 SOLID = np.array([[-10.0, 1, 2], [1, -20, 3], [2, 3, -12]])

@@ -14,8 +14,8 @@ from pyorch._case import build_model, load_case
 from pyorch._linalg.graph import NodeGraph
 from pyorch._mesh import CellBlock, Mesh, read_raw
 from pyorch._ogs.engine import OgsEngine
-from pyorch._physics.builtin_engine import BuiltinEngine
-from pyorch._physics.engine import Accuracy, Instant
+from pyorch._physics.mechanics.builtin_engine import BuiltinEngine
+from pyorch._physics.mechanics.engine import Accuracy, Instant
 
 PROJECTS = Path(__file__).parents[2] / "ogs_projects"
 CONSTANTS = {

@@ -18,7 +18,7 @@ from scipy.spatial.transform import Rotation
 from pyorch import InputError, run
 from pyorch._mesh import box
 from pyorch._ogs.engine import stepper
-from pyorch._physics.engine import Accuracy, Instant
+from pyorch._physics.mechanics.engine import Accuracy, Instant
 
 pytest.importorskip("ogs")
 

@@ -4,8 +4,8 @@ import pytest
 from ogs_support import assert_close
 from tunnel_projects import BEDDED, ISOTROPIC, PROCESSES, elastic, ours, run_tunnel, write_meshes
 
-from pyorch._behaviour import library_path
-from pyorch._behaviour.library import Library
+from pyorch._materials.behaviour import library_path
+from pyorch._materials.behaviour.library import Library
 from pyorch._mesh import read_raw
 
 pytest.importorskip("ogs")

@@ -17,7 +17,7 @@ from ogs_support import (
     run_plain_ogs,
 )
 
-from pyorch._behaviour import library_path
+from pyorch._materials.behaviour import library_path
 from pyorch._mesh import read_mesh
 
 pytest.importorskip("ogs")

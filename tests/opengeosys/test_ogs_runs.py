@@ -14,8 +14,8 @@ import pytest
 from ogs_support import assert_close, balance, block_case, model_of, open_ogs, small_plate
 
 import pyorch
-from pyorch._behaviour.library import Library
 from pyorch._errors import ConvergenceError
+from pyorch._materials.behaviour.library import Library
 from pyorch._ogs.engine import check_runnable, session
 from pyorch._ogs.engine.session import Session
 from pyorch._ogs.engine.stepper import Stepper

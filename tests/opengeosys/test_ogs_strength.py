@@ -20,7 +20,7 @@ from strength_samples import ROCK, column
 import pyorch
 from pyorch._errors import ConvergenceError
 from pyorch._ogs.engine import check_runnable, stepper
-from pyorch._physics.engine import Accuracy, Instant
+from pyorch._physics.mechanics.engine import Accuracy, Instant
 from pyorch._tasks.export import damage_by_cell
 
 pytest.importorskip("ogs")

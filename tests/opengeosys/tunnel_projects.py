@@ -8,7 +8,7 @@ import meshio
 import numpy as np
 
 from pyorch import Stiffness
-from pyorch._behaviour import load_behaviour
+from pyorch._materials.behaviour import load_behaviour
 
 RADIUS, PORE_PRESSURE, DAY = 1.5, 2e6, 86400
 STRESS = np.array([-4e6, -7e6, -3e6, 0.8e6])

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 from tfel_support import run_tool
 
-from pyorch._tasks.point.mtest.columns import format_res
-from pyorch._tasks.point.mtest.reader import read_mtest
-from pyorch._tasks.point.run import follow
+from pyorch._point.mtest.columns import format_res
+from pyorch._point.mtest.reader import read_mtest
+from pyorch._point.run import follow
 
 
 def write(folder, text, name="test.mtest"):

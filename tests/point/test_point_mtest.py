@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from tfel_support import run_tool
 
 import pyorch
-from pyorch._behaviour import library_path
-from pyorch._tasks.point.formula import parse_formula
+from pyorch._materials.behaviour import library_path
+from pyorch._point.formula import parse_formula
 
 BEHAVIOURS = Path(__file__).parents[2] / "behaviours"
 FILES = sorted(BEHAVIOURS.glob("*.mtest"))

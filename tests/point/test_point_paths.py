@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import sqrtm
 
 import pyorch
-from pyorch._tasks.point.tangent import TANGENT_TOLERANCE, tangent_error
+from pyorch._point.tangent import TANGENT_TOLERANCE, tangent_error
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "point-cycle.toml"
 COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")

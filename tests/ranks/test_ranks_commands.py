@@ -24,7 +24,7 @@ pyorch._cli.main()
 # Likewise, but the second rank alone runs out of memory in its first solve.
 STARVED = """
 import pyorch._cli, pyorch._launch, pyorch._ranks.mpi
-from pyorch._physics.damage import DamageProblem
+from pyorch._physics.damage.problem import DamageProblem
 def starve(*arguments):
     raise MemoryError
 if pyorch._launch.launch().rank == 1:

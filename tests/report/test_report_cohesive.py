@@ -13,11 +13,11 @@ from numpy.testing import assert_allclose
 
 import pyorch
 from pyorch._mesh import box
-from pyorch._report.canvas import Canvas
-from pyorch._report.cohesive import cohesive_pictures
-from pyorch._report.curves import curve_abscissa
-from pyorch._report.mechanism import MECHANISM_COLOURS
-from pyorch._report.style import INTACT
+from pyorch._report.drawing.canvas import Canvas
+from pyorch._report.drawing.mechanism import MECHANISM_COLOURS
+from pyorch._report.drawing.style import INTACT
+from pyorch._report.run.cohesive import cohesive_pictures
+from pyorch._report.run.curves import curve_abscissa
 
 pytestmark = pytest.mark.usefixtures("no_picture")
 RED = np.array([1.0, 0, 0])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pyorch._mesh import box, notched_plate
-from pyorch._report.canvas import Canvas
-from pyorch._report.grid import arrange
+from pyorch._report.drawing.canvas import Canvas
+from pyorch._report.sweep.grid import arrange
 
 
 @pytest.mark.parametrize("kind", ["triangle", "quad"])

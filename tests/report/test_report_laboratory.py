@@ -9,13 +9,13 @@ from cohesive_samples import bar, column
 from numpy.testing import assert_allclose
 
 import pyorch
-from pyorch._case.contact import ContactTable
+from pyorch._case.build.contact import ContactTable
 from pyorch._mesh import box
-from pyorch._report.canvas import Canvas
-from pyorch._report.grid import arrange
-from pyorch._report.setup import find_setup
-from pyorch._report.sweep_measures import measures_figure
-from pyorch._report.tools import tool_outline
+from pyorch._report.drawing.canvas import Canvas
+from pyorch._report.drawing.setup import find_setup
+from pyorch._report.drawing.tools import tool_outline
+from pyorch._report.sweep.grid import arrange
+from pyorch._report.sweep.measures import measures_figure
 from pyorch._results.curves import Curves
 from pyorch._results.notices import gather
 from pyorch._results.sweep import Member, SweepResults

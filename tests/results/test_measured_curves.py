@@ -11,7 +11,7 @@ from cohesive_samples import bar
 from numpy.testing import assert_allclose
 
 import pyorch
-from pyorch._case.units import Units
+from pyorch._case.schema.units import Units
 from pyorch._results.curves import Curves, label
 from pyorch._results.measured import Measured, read_measured
 

@@ -9,7 +9,7 @@ from solver_support import model_of, solve
 
 import pyorch
 from pyorch._mesh import box, notched_plate
-from pyorch._report.canvas import Canvas
+from pyorch._report.drawing.canvas import Canvas
 
 MAP = np.array([451_234.567, 5_712_345.678, 812.3])
 

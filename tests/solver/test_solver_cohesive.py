@@ -6,9 +6,9 @@ from scipy.integrate import quad
 from solver_support import model_of, solve
 
 from pyorch import InputError
-from pyorch._case.softening import SOFTENINGS
 from pyorch._linalg.graph import NodeGraph
-from pyorch._physics.cohesive_damage import damage_problem
+from pyorch._materials.softening import SOFTENINGS
+from pyorch._physics.damage.cohesive import damage_problem
 
 E, STRENGTH, GC, LENGTH, BAR = 30e3, 3.0, 0.12, 5.0, 30.0
 CONCRETE = {"E": E, "nu": 0, "Gc": GC, "tensile_strength": STRENGTH}

@@ -14,7 +14,7 @@ from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver
 from pyorch._linalg.superlu import minimum_degree_order
 from pyorch._mesh import box
-from pyorch._physics.damage import DamageProblem
+from pyorch._physics.damage.problem import DamageProblem
 
 
 class Springs:

@@ -7,7 +7,7 @@ from solver_support import Record, dotted, model_of, solve
 
 from pyorch import RunError, run
 from pyorch._errors import ConvergenceError
-from pyorch._physics.builtin_engine import BuiltinEngine
+from pyorch._physics.mechanics.builtin_engine import BuiltinEngine
 
 SMALL = {"mesh__notched_plate__h": 4e-5, "model__length": 8e-5}
 

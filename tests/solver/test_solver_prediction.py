@@ -5,7 +5,7 @@ import pytest
 
 from pyorch._linalg.line_search import LineSearch
 from pyorch._ranks import ALONE
-from pyorch._solve.prediction import Sample, corrected, predict, usable
+from pyorch._solve.stepping.prediction import Sample, corrected, predict, usable
 
 
 def on_a_parabola(load, wander=0.0):

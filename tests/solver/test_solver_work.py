@@ -10,9 +10,9 @@ from pyorch._linalg import _solvers, blocks
 from pyorch._linalg.cholesky import Cholesky
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.patch import Patch
-from pyorch._physics.damage import DamageProblem
-from pyorch._physics.linear_solver import linear_solver
-from pyorch._physics.solid import solid_parts
+from pyorch._physics.damage.problem import DamageProblem
+from pyorch._physics.mechanics.linear_solver import linear_solver
+from pyorch._physics.mechanics.solid import solid_parts
 
 
 def count_calls(monkeypatch, owner, name):

@@ -11,7 +11,7 @@ import tomli_w
 from sweep_samples import LENGTH, bar
 
 import pyorch
-from pyorch._behaviour import library_path
+from pyorch._materials.behaviour import library_path
 from pyorch._tasks.sweep.cluster import share_cores
 from pyorch._tasks.sweep.plan import plan
 from pyorch._tasks.sweep.schema import read_sweep

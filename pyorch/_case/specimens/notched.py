@@ -6,9 +6,9 @@ from typing import Annotated, Self
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
+from pyorch._case.schema.tables import Number, Positive
 from pyorch._case.specimens.outline import Box, Corner, Outline, notch
 from pyorch._case.specimens.specimen import KERF, Specimen, Tables, plane, require, roller
-from pyorch._case.tables import Number, Positive
 
 _ROLLER = 0.1  # its radius, as a share of the specimen's depth
 

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
+from pyorch._case.schema.tables import Number, Positive
 from pyorch._case.specimens.outline import Core, Corner, Outline
 from pyorch._case.specimens.specimen import Specimen, Tables, plane, require
-from pyorch._case.tables import Number, Positive
 
 _JAW = 1.5  # ISRM's radius, in radii of the disc
 Pressure = Annotated[Number, Field(ge=0)]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pyorch._case.select import MeshLookup, describe_point
+from pyorch._case.build.select import MeshLookup, describe_point
+from pyorch._case.schema.tables import Table
 from pyorch._case.specimens.outline import Core, Outline
-from pyorch._case.tables import Table
 from pyorch._errors import InputError
 from pyorch._mesh import Mesh, read_mesh
 from pyorch._mesh.cells import check_cell_count

@@ -8,17 +8,17 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._behaviour import library_path
-from pyorch._behaviour.bundled import LAST_STRESS, WHOLE_STRAIN
-from pyorch._case.model import Model
 from pyorch._errors import ConvergenceError, InputError, RunError
+from pyorch._materials.behaviour import library_path
+from pyorch._materials.behaviour.bundled import LAST_STRESS, WHOLE_STRAIN
+from pyorch._model.model import Model
 from pyorch._ogs.engine.memory import SlipMemory
 from pyorch._ogs.engine.session import require_ogs
 from pyorch._ogs.engine.stepper import FROZEN, Solution, Stepper
 from pyorch._ogs.integration import Integrals, integration_order, plain_tensors
 from pyorch._ogs.writing.project import check_supported, foreign_behaviours, strength_behaviours
-from pyorch._physics.engine import Accuracy, CellFields, Instant, Response, boundary_share
-from pyorch._physics.solid import intact_stiffness
+from pyorch._physics.mechanics.engine import Accuracy, CellFields, Instant, Response, boundary_share
+from pyorch._physics.mechanics.solid import intact_stiffness
 
 _MAX_NEWTON_STEPS = 100
 _MAX_SEARCHES = 10

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
+from pyorch._model.model import Model
 from pyorch._ogs.engine.stepper import MEMORY, Solution
 from pyorch._ogs.integration import Integrals
 from pyorch._ogs.mirror import Mirror
-from pyorch._physics.engine import CellFields
+from pyorch._physics.mechanics.engine import CellFields
 
 
 class SlipMemory:

@@ -23,8 +23,8 @@ from pathlib import Path
 import numpy as np
 
 from pyorch._arrays import Floats, Mask
-from pyorch._behaviour.bundled import START, WHOLE_STRAIN
-from pyorch._case.model import Model
+from pyorch._materials.behaviour.bundled import START, WHOLE_STRAIN
+from pyorch._model.model import Model
 from pyorch._ogs.engine.session import Session
 from pyorch._ogs.integration import Integrals, integration_order
 from pyorch._ogs.mirror import Mirror

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pyorch._case.model import SolverSettings
 from pyorch._mesh import Mesh
+from pyorch._model.model import SolverSettings
 from pyorch._ogs.reading.tree import Tag
 
 _TIGHTEST = 1e-9  # below this, the residuals are lost in rounding

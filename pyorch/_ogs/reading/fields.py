@@ -7,10 +7,10 @@ import numpy as np
 
 from pyorch._analysis.material import cell_damage, material_state
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
-from pyorch._elasticity import from_kelvin, to_kelvin
 from pyorch._fem.elements import Quadrature, quadrature
+from pyorch._materials.elasticity import from_kelvin, to_kelvin
 from pyorch._mesh import CellBlock
+from pyorch._model.model import Model
 from pyorch._results.records import Snapshot
 
 SECONDARY_VARIABLES = ("sigma", "epsilon", "sigma_tensile", "sigma_compressive", "eps_tensile")

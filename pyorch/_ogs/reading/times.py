@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any
 
-from pyorch._case.loading import MAX_STEPS
+from pyorch._case.schema.loading import MAX_STEPS
 from pyorch._ogs.reading.tree import Tag
 
 _ROUNDING = 1e-15

@@ -17,15 +17,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour.bundled import STRENGTH_BEHAVIOURS, WHOLE_STRAIN, is_ours
-from pyorch._behaviour.points import ROOM_TEMPERATURE
-from pyorch._case.model import Model, Region
 from pyorch._errors import InputError
+from pyorch._materials.behaviour.bundled import STRENGTH_BEHAVIOURS, WHOLE_STRAIN, is_ours
+from pyorch._materials.behaviour.points import ROOM_TEMPERATURE
 from pyorch._mesh import CellBlock, Mesh, write_vtu
+from pyorch._model.model import Model, Region
 from pyorch._ogs.integration import plain_tensors
 from pyorch._ogs.writing.axes import acceptable_axes
 from pyorch._ogs.writing.markup import element, leaf, numbers, safe_name
-from pyorch._physics.solid import region_behaviour
+from pyorch._physics.mechanics.solid import region_behaviour
 
 BULK = "bulk"
 DAMAGE = "Damage"

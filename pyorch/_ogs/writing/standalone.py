@@ -13,8 +13,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._behaviour.bundled import START
-from pyorch._case.model import Model, Schedule
+from pyorch._materials.behaviour.bundled import START
+from pyorch._model.model import Model, Schedule
 from pyorch._ogs.integration import Integrals
 from pyorch._ogs.mirror import Mirror
 from pyorch._ogs.writing.markup import element, leaf, safe_name
@@ -29,7 +29,7 @@ from pyorch._ogs.writing.project import (
     iterative_solver,
     strength_behaviours,
 )
-from pyorch._physics.solid import intact_stiffness
+from pyorch._physics.mechanics.solid import intact_stiffness
 
 _ORDER = 2  # which OpenGeoSys needs to extrapolate to the nodes
 _SPREAD_STEPS = 10

@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.tables import blame
-from pyorch._case.units import unit_size
-from pyorch._errors import InputError
+from pyorch._case.schema.units import unit_size
+from pyorch._errors import InputError, blame
 from pyorch._results.curves import Curves
 from pyorch._results.measured.header import Column
 from pyorch._results.measured.schema import Measured

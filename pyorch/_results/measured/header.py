@@ -5,7 +5,7 @@ from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pyorch._case.units import unit_size
+from pyorch._case.schema.units import unit_size
 from pyorch._results.measured.numbers import Row, is_number, is_text
 
 _MOST_ROWS = 6

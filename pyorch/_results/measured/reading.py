@@ -9,8 +9,7 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._case.load import find_file
-from pyorch._case.tables import blame
-from pyorch._errors import InputError
+from pyorch._errors import InputError, blame
 from pyorch._results.measured.cells import read_cells
 from pyorch._results.measured.curve import Recording
 from pyorch._results.measured.header import Column

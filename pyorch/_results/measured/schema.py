@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from pyorch._case.tables import Count, Number, Table
+from pyorch._case.schema.tables import Count, Number, Table
 
 
 class Measured(Table):

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pyorch._arrays import Floats, Mask
-from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone
 from pyorch._mesh.refinement import OVERSIZE
-from pyorch._physics.damage import DamageProblem
+from pyorch._model.model import Model
+from pyorch._physics.damage.problem import DamageProblem
 
 _FIRST_DAMAGE, _BROKEN = 0.01, 0.9
 _SOFTENING = 0.8  # of the damage at which the law starts to soften

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.model import Model, Region
-from pyorch._elasticity import from_kelvin
+from pyorch._materials.elasticity import from_kelvin
+from pyorch._model.model import Model, Region
 
 
 def brittle_demand(model: Model, degradation: Floats, driving_energy: Floats) -> Floats:

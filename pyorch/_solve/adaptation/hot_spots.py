@@ -8,9 +8,9 @@ shrink to the finest size and grow in proportion to the distance. An even stress
 import numpy as np
 
 from pyorch._arrays import Floats, Mask
-from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, shrinking
 from pyorch._mesh.refinement import OVERSIZE
+from pyorch._model.model import Model
 
 _ALLOWED = {2: 0.3, 3: 0.6}
 _SLACK = 2.0  # on that, before the mesh is touched

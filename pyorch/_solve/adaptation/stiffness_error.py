@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from pyorch._arrays import Floats
-from pyorch._case.model import Model
 from pyorch._mesh.grading import Zone, shrinking
+from pyorch._model.model import Model
 
 _ALLOWED = {2: 0.01, 3: 0.04}
 _SLACK = 1.7  # on that, before the mesh is touched

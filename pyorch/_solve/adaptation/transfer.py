@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._case.model import Model
 from pyorch._mesh.refinement import Refinement, cell_sizes
+from pyorch._model.model import Model
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.prediction import Sample
 from pyorch._solve.state import Array, State
+from pyorch._solve.stepping.prediction import Sample
 
 
 class Transfer:

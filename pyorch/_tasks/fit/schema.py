@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from pyorch._case.overrides import apply_overrides
-from pyorch._case.tables import Count, Number, Table, as_list, as_number, validate
+from pyorch._case.schema.tables import Count, Number, Table, as_list, as_number, validate
 from pyorch._results.measured import Measured
 from pyorch._tasks.sweep.schema import DottedSettings, Settings, flatten
 from pyorch._text import read_toml

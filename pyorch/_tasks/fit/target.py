@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._case.tables import blame
-from pyorch._errors import InputError, RunError
+from pyorch._errors import InputError, RunError, blame
 from pyorch._results import open_results
 from pyorch._results.curves import Curves
 from pyorch._results.fit import Comparison

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from pyorch._case.overrides import apply_overrides
-from pyorch._case.tables import Table, validate
+from pyorch._case.schema.tables import Table, validate
 from pyorch._errors import InputError
 from pyorch._results.sweep import Kind
 from pyorch._text import read_toml

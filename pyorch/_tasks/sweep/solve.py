@@ -47,8 +47,8 @@ def _run_case(task: Task, directory: Path, threads: int) -> Outcome:
 
 
 def _run_point(task: Task, directory: Path) -> Outcome:
-    from pyorch._tasks.point.run import TABLE_FILE, run_point
-    from pyorch._tasks.point.table import extremes
+    from pyorch._point.run import TABLE_FILE, run_point
+    from pyorch._point.table import extremes
 
     # No picture: drawing one takes longer than the test.
     results = run_point(task.settings)

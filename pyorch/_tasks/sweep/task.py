@@ -11,17 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from pyorch._behaviour import library_path
 from pyorch._case import Case
 from pyorch._case.load import PATH_KEYS, find_file
 from pyorch._case.overrides import apply_overrides
-from pyorch._case.tables import blame
-from pyorch._errors import InputError
+from pyorch._errors import InputError, blame
+from pyorch._materials.behaviour import library_path
 from pyorch._mesh.series import series_digest
 from pyorch._ogs.opening import open_source
+from pyorch._point.build import build_problem
+from pyorch._point.schema import load_point
 from pyorch._results.sweep import Kind
-from pyorch._tasks.point.build import build_problem
-from pyorch._tasks.point.schema import load_point
 from pyorch._tasks.sweep.schema import Combination, Settings
 from pyorch._text import read_bytes
 from pyorch._version import __version__

@@ -1,0 +1,1 @@
+"""Resolving a case on its mesh."""

@@ -1,0 +1,1 @@
+"""Behaviours, elasticity and crack laws."""

@@ -1,0 +1,1 @@
+"""The damage, at a given displacement."""

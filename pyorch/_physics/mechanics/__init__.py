@@ -1,0 +1,1 @@
+"""The displacement, at a given damage."""

@@ -1,0 +1,1 @@
+"""One time step: the subproblems in turn, until all are in balance."""

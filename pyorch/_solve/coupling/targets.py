@@ -1,0 +1,167 @@
+"""Steps whose load is not given, but found so that a gauge or the cracks' growth meets a target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._model.model import Gauge
+from pyorch._physics.damage.problem import DamageProblem
+from pyorch._physics.mechanics.engine import Engine, Response
+from pyorch._solve.stepping.prediction import Sample
+
+UNDRIVEN = -1.0
+"""The miss of the growth where nothing drives the damage."""
+_LAGGING = 0.2  # a miss of the drive that the next iteration may take up
+_STRONGEST = 100.0  # the largest factor on the drive
+_FURTHEST = 2.5  # how far to extrapolate, in lengths of the last step
+
+
+class Target(Protocol):
+    @property
+    def forward(self) -> float:
+        """The sign of a change of load that raises the miss, or 0 if that is not known."""
+
+    def capped(self, load: float) -> float:
+        """No further than a load that is not passed, though the target is not yet met."""
+
+    def miss(self, load: float, response: Response, damage: Floats) -> float:
+        """Of the engine's last solve, which was for this damage (nodes,). At a cap it is zero."""
+
+    def allowed(self, reduced: float) -> float:
+        """The miss at which a search may end, given a share of its first one."""
+
+    def is_met(self, miss: float, damage: Floats) -> bool: ...
+
+    def next_damage(self) -> tuple[Floats, float] | None:
+        """If the last `miss` has solved the damage problem: the damage, and the drive's factor."""
+
+    def holds(self, load: float) -> bool:
+        """Whether this load was found for the target, and not set by a cap."""
+
+    def change(self, response: Response, damage_change: Floats) -> float:
+        """The miss, up to a constant, to first order in a change of the next damage."""
+
+    def ahead(self, before: Sample, now: Sample) -> float:
+        """How many times the last step it will take to get there."""
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeTarget:
+    gauge: Gauge
+    engine: Engine
+    value: float
+    path: Callable[[float], float]
+    """What the gauge was to read at a time."""
+    slack: float
+    forward: float = 0.0
+
+    def capped(self, load: float) -> float:
+        return load
+
+    def allowed(self, reduced: float) -> float:
+        return max(reduced, self.slack)
+
+    def is_met(self, miss: float, damage: Floats) -> bool:
+        return abs(miss) <= self.slack
+
+    def next_damage(self) -> None:
+        return None
+
+    def holds(self, load: float) -> bool:
+        return True
+
+    def miss(self, load: float, response: Response, damage: Floats) -> float:
+        share = self.gauge.read(response.displacement, lambda: self.engine.fields()())
+        return response.ranks.sum(share) - self.value
+
+    def change(self, response: Response, damage_change: Floats) -> float:
+        return self.miss(np.nan, response, damage_change)
+
+    def ahead(self, before: Sample, now: Sample) -> float:
+        last = self.path(now.time) - self.path(before.time)
+        return (
+            float(np.clip((self.value - self.path(now.time)) / last, 0, _FURTHEST)) if last else 0
+        )
+
+
+@dataclass(eq=False)
+class GrowthTarget:
+    """The next damage solve is to add `amount` to ∫ Gc d / ℓ, as it was in `start`.
+
+    That integral only grows, also where the load and the force both turn back. Each damage
+    solve meets the target, by a factor s on its drive. The miss is 1/s − 1, which unlike the growth
+    itself is smooth in the load.
+    """
+
+    problem: DamageProblem
+    start: Floats
+    amount: float
+    cap: float
+    forward: float
+    tolerance: float
+    least_gain: float
+    _stiffness: float = field(default=5.0, init=False)
+    """How fast the growth, as a share of `amount`, rises with ln s."""
+
+    def capped(self, load: float) -> float:
+        return self.cap if self.forward * (load - self.cap) > 0 else load
+
+    def allowed(self, reduced: float) -> float:
+        return _LAGGING
+
+    def is_met(self, miss: float, damage: Floats) -> bool:
+        grown = self._share(damage)
+        return grown < 1.5 and (self._at_cap or (grown > 0.5 and abs(miss) < _LAGGING))
+
+    def _share(self, damage: Floats) -> float:
+        """Of the target. Growth that is spread too thinly to resolve does not count in full."""
+        gain = damage - self.start
+        most = self.problem.ranks.max(gain.max())
+        return min(self.problem.growth(gain) / self.amount, most / self.least_gain)
+
+    def next_damage(self) -> tuple[Floats, float]:
+        return self._next
+
+    def holds(self, load: float) -> bool:
+        return load != self.cap
+
+    def miss(self, load: float, response: Response, damage: Floats) -> float:
+        def excess(factor: float, guess: Floats) -> tuple[float, float, Floats]:
+            self.problem.drive(factor * response.driving_energy)
+            found = self.problem.minimiser(guess, self.problem.gradient(guess), self.tolerance / 10)
+            return factor, self._share(found) - 1, found
+
+        old = new = excess(1.0, damage)
+        self._next, self._at_cap = (new[2], 1.0), load == self.cap and new[1] <= 0
+        if self._at_cap or not new[1]:
+            return 0.0
+        step = float(np.clip(-1.2 * new[1] / self._stiffness, -0.3, 0.3))
+        while old[1] * new[1] > 0:
+            if new[0] > _STRONGEST:
+                return UNDRIVEN
+            old, new = new, excess(new[0] * np.exp(step), new[2])
+            step *= 3
+        for _ in range(20):
+            share = old[1] / (old[1] - new[1])
+            if min(abs(old[1]), abs(new[1])) < 0.02 or abs(new[1] - old[1]) < 0.3:
+                break
+            share = float(np.clip(share, 0.15, 0.85))
+            middle = excess(old[0] + share * (new[0] - old[0]), old[2] + share * (new[2] - old[2]))
+            old, new = (old, middle) if middle[1] * old[1] < 0 else (middle, new)
+        self._stiffness = (new[1] - old[1]) / np.log(new[0] / old[0])
+        factor = old[0] + share * (new[0] - old[0])
+        self._next = old[2] + share * (new[2] - old[2]), factor
+        return 1 / factor - 1
+
+    def change(self, response: Response, damage_change: Floats) -> float:
+        return self.problem.growth(damage_change)
+
+    def ahead(self, before: Sample, now: Sample) -> float:
+        grown, moved = self._share(2 * now.damage - before.damage), now.load - before.load
+        by_growth = 1 / grown if grown > 0 else np.inf
+        by_load = (self.cap - now.load) / moved if self.forward * moved > 0 else np.inf
+        nearest = min(by_growth, by_load)
+        return min(nearest, _FURTHEST) if np.isfinite(nearest) else 0.0

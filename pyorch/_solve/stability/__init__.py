@@ -1,0 +1,1 @@
+"""Whether a state in balance is the one that a body would take."""

@@ -1,5 +1,0 @@
-"""Tests of one material point, from a point file or an .mtest file."""
-
-from pyorch._tasks.point.run import PointResults, run_point
-
-__all__ = ["PointResults", "run_point"]
