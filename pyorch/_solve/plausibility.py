@@ -7,11 +7,9 @@ from pyorch._fem.elements import quadrature
 from pyorch._materials.elasticity import from_kelvin
 from pyorch._mesh.mesh import CellBlock
 from pyorch._model.model import Model
-from pyorch._physics.damage.problem import DamageProblem
-from pyorch._physics.mechanics.engine import CellFields, Response
+from pyorch._physics.mechanics.engine import CellFields
 
 _CELLS_IN_A_BOX = {"triangle": 2, "quad": 1, "tetra": 6, "hexahedron": 1, "wedge": 2, "pyramid": 3}
-_BROKEN = 1e-3  # a degradation
 _LEAK = 0.3
 _SLACK = 1.15  # a mesher's cells scatter around the size asked for
 
@@ -64,21 +62,3 @@ def early_opening_warning(model: Model, damage: Floats, fields: CellFields) -> s
         f"the initial stresses differ by {difference:.2g}. A split finds tension in that "
         'difference, which can open the crack early by a tenth of it: use crack = "strength"'
     )
-
-
-def has_flown_apart(model: Model, degradation: Floats, response: Response) -> bool:
-    """Whether a broken body has moved by many times its size. `degradation` is (cells,)."""
-    ranks = model.mesh.ranks
-    if ranks.min(degradation.min()) > _BROKEN:
-        return False
-    return bool(ranks.largest(response.displacement) > 10 * ranks.extent(model.mesh.points).max())
-
-
-def hangs_on_residual_stiffness(
-    model: Model, problem: DamageProblem, response: Response, external: Floats
-) -> bool:
-    """Whether much of the work of the applied forces (dofs,) has gone into the spring k."""
-    ranks = model.mesh.ranks
-    driving = ranks.sum(float(problem.volumes @ response.driving_energy))
-    in_spring, work = model.residual_stiffness * driving, ranks.dot(external, response.displacement)
-    return work > response.elastic_energy and in_spring > response.elastic_energy / 2

@@ -14,6 +14,7 @@ from pyorch._physics.damage.cohesive import damage_problem
 from pyorch._physics.mechanics.engine import CellFields
 from pyorch._physics.mechanics.solid import intact_stiffness
 from pyorch._solve.adaptation.mesh_check import TooCoarseError
+from pyorch._solve.coupling.motion import Burst
 from pyorch._solve.coupling.staggered import Equilibrium
 from pyorch._solve.coupling.targets import Target
 from pyorch._solve.engines import open_engine
@@ -31,7 +32,7 @@ Refined = Callable[[Numbering, Refinement | None, Sequence[State]], tuple[Number
 class Stage:
     """All that solves on one mesh. It stands at `state`, or else at rest."""
 
-    def __init__(self, numbering: Numbering, state: State | None, work_directory: Path) -> None:
+    def __init__(self, numbering: Numbering, state: State | None, work_directory: Path, burst: Burst) -> None:
         self.numbering = numbering
         model = self.model = numbering.model
         graph = NodeGraph(model.mesh)
@@ -50,7 +51,7 @@ class Stage:
         self.engine = open_engine(model, graph, work_directory)
         try:
             self.stepper = TimeStepper(
-                numbering, self.engine, self.problem, intact_stiffness(model), unloaded, state
+                numbering, self.engine, self.problem, intact_stiffness(model), unloaded, state, burst
             )
         except BaseException:
             self.engine.close()
@@ -78,7 +79,8 @@ class Stages:
         work_directory: Path,
     ) -> None:
         self._refined, self._folder = refined, work_directory
-        self.stage = Stage(numbering, state, work_directory)
+        self.burst = Burst(lambda *_: None)
+        self.stage = Stage(numbering, state, work_directory, self.burst)
         self.before = self.stage.first_state
         """Where the next step starts, on the present mesh."""
         self._earlier_iterations = 0
@@ -151,4 +153,4 @@ class Stages:
     def _open(self, numbering: Numbering, state: State) -> None:
         self._earlier_iterations = self.iterations
         self.close()
-        self.stage = Stage(numbering, state, self._folder)
+        self.stage = Stage(numbering, state, self._folder, self.burst)

@@ -84,7 +84,7 @@ class OgsEngine:
         self._load = np.nan
         self._integrals = Integrals(model, integration_order(model))
         self._prestressed = model.initial_stress is not None
-        self._stiffness = np.repeat(intact_stiffness(model), model.mesh.dimension)
+        self.stiffness = np.repeat(intact_stiffness(model), model.mesh.dimension)
         self._memory = SlipMemory(model, self._integrals) if model.crack.yields else None
         self._blend = _FIRST_BLEND
         work_directory.mkdir(parents=True, exist_ok=True)
@@ -221,7 +221,7 @@ class OgsEngine:
         return norm if norm > self._rounding(state.solution.displacement) else 0.0
 
     def _rounding(self, displacement: Floats) -> float:
-        forces = self._weights * (self._stiffness * np.abs(displacement) + self._initial_forces)
+        forces = self._weights * (self.stiffness * np.abs(displacement) + self._initial_forces)
         return float(4 * np.finfo(float).eps * np.linalg.norm(forces))
 
     def _potential(self, displacement: Floats, stored: float) -> float:

@@ -57,7 +57,7 @@ class BuiltinEngine:
             np.add.at(stiffness, self._contact.nodes, self._contact.penalties)
             mesh.ranks.copy_shared(stiffness)
         self._term_force: Floats | None = None
-        self._stiffness = np.repeat(stiffness, mesh.dimension)
+        self.stiffness = np.repeat(stiffness, mesh.dimension)
         injected = model.fluid and model.fluid.injected
         self._injected = InjectedFluid(model, self._parts, stiffness) if injected else None
         self._fluid = self._injected or (Fluid(model, self._parts) if model.fluid else None)
@@ -170,6 +170,7 @@ class BuiltinEngine:
         return {name: keeper.memory() for name, keeper in self._with_memory().items()}
 
     def recall(self, memory: Mapping[str, Floats]) -> None:
+        self._at = None
         for name, keeper in self._with_memory().items():
             if name in memory:
                 keeper.recall(memory[name])
@@ -212,7 +213,7 @@ class BuiltinEngine:
             raise ConvergenceError("the internal forces are not finite")
         if norm <= allowed:
             return norm
-        forces = self._ranks.norm(self._weights * self._stiffness * displacement)
+        forces = self._ranks.norm(self._weights * self.stiffness * displacement)
         if self._model.inner_loads:
             sizes = self._sizes.repeat(self._model.mesh.dimension)
             forces += self._ranks.norm(self._weights * sizes)
@@ -259,7 +260,7 @@ class BuiltinEngine:
         """
         if not (self._model.inner_loads or self._contact):
             return 0.0
-        size = _IDLE * self._ranks.norm(self._stiffness * displacement)
+        size = _IDLE * self._ranks.norm(self.stiffness * displacement)
         if self._model.initial_stress is not None or self._temperature:
             size = max(size, self._ranks.norm(self._sizes))
         return boundary_share(size, self._node_count, self._model.mesh.dimension)

@@ -86,6 +86,9 @@ def boundary_share(norm: float, node_count: float, dimension: int) -> float:
 
 
 class Engine(Protocol):
+    stiffness: Floats
+    """(dofs,): about the diagonal of the undamaged stiffness matrix, with that of any tools."""
+
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         """Balance the body, or raise ConvergenceError.
 

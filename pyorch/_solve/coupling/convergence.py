@@ -60,7 +60,7 @@ class Scales(NamedTuple):
         return cls(force, energy, meeting.values)
 
 
-class ScaleKeeper:
+class ForceScales:
     """Raises the scales to a response.
 
     `stiffness` (nodes,) is that of the intact body, and `unloaded` the damage before any load.
@@ -92,10 +92,12 @@ class BalanceTest:
     With `steered`, the load is being found, which needs more exact solves than the test does.
     """
 
-    def __init__(self, model: Model, keeper: ScaleKeeper, committed: Scales, steered: bool) -> None:
-        self._model, self._keeper, self._committed = model, keeper, committed
+    def __init__(self, model: Model, measure: ForceScales, committed: Scales, steered: bool) -> None:
+        self._model, self._measure, self.committed = model, measure, committed
         self.scales, self._limit = committed, np.inf
         self._margin = _FORCE_MARGIN * (_STEERED if steered else 1)
+        self.bending = np.inf
+        """The largest displacement that is bending. Beyond it, a loose piece has swung out."""
         self.weights = committed.weights(model.mesh)
         self._weighed_force = committed.force if np.ndim(self.weights) else 0.0
 
@@ -104,7 +106,7 @@ class BalanceTest:
         return min(self._margin * tolerance * self.scales.force, self._limit)
 
     def passes(self, response: Response, external: Floats, tolerance: float) -> bool:
-        scales = self.scales = self._committed.with_totals(response)
+        scales = self.scales = self.committed.with_totals(response)
         # The weights hold the body's force, so they are no guide once that has leapt.
         if scales.force > _STALE_WEIGHT * self._weighed_force:
             used = self.weights
@@ -121,7 +123,7 @@ class BalanceTest:
         return True
 
     def final_scales(self, response: Response) -> Scales:
-        return self._keeper.raised(self._committed, response)
+        return self._measure.raised(self.committed, response)
 
     def _work(self, response: Response, external: Floats) -> float:
         """Of the weighted unbalanced forces."""
@@ -129,4 +131,5 @@ class BalanceTest:
             return 0.0
         unbalanced = self.weights * (response.carried() - external)
         unbalanced[self._model.fixed_dofs] = 0
-        return abs(response.ranks.dot(unbalanced, response.displacement))
+        bent = response.displacement.clip(-self.bending, self.bending)
+        return abs(response.ranks.dot(unbalanced, bent))

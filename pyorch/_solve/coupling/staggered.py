@@ -1,34 +1,31 @@
-"""One time step: displacement and damage in turn, until both are in balance."""
+"""One time step: the subproblems in turn, until all are in balance, or else the body's motion."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._errors import CollapseError, ConvergenceError, RejectedStepError
+from pyorch._materials.behaviour.bundled import is_ours
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Accuracy, Engine, Instant, Response
 from pyorch._solve.adaptation.mesh_check import MeshCheck
 from pyorch._solve.coupling.acceleration import Accelerator, Iterate
-from pyorch._solve.coupling.convergence import BalanceTest, ScaleKeeper, Scales
+from pyorch._solve.coupling.convergence import BalanceTest, ForceScales, Scales
 from pyorch._solve.coupling.load_search import LoadSearch
+from pyorch._solve.coupling.motion import TIME_STEPS, Burst, Motion
+from pyorch._solve.coupling.subproblems import Damage, Mechanics, Subproblem, Trial
 from pyorch._solve.coupling.targets import Target
-from pyorch._solve.plausibility import hangs_on_residual_stiffness, has_flown_apart
+from pyorch._solve.coupling.travel import Travel
 from pyorch._solve.stability.slip_bands import SlipBands
 from pyorch._solve.stepping.prediction import Sample
 
-_FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
-# Newton's method is slow to find where a cohesive crack flows, and the damage is about to move it.
-_FLOWING_STEPS = (40, 4)  # from a new guess, and after that
-_GIVEN_WAY = 0.995  # of the largest force so far
-# After a burst, a cohesive crack may creep from row to row for thousands of iterations, healing as
-# it goes. A real one does not heal, so after so many iterations the damage above a level stays.
-_PATIENCE, _SET_DAMAGE = 50, 0.8
+_PATIENCE = 50  # iterations, after which a body whose cracks slip starts to move
 _GROWTH_ITERATIONS = 150  # a set growth is stable, so more would not help
-_TOPPLING = (100, 30.0)  # iterations, and the growth of the displacement within them
-_RUNAWAY = 10.0  # the growth of the displacement within one step
+_RUNAWAYS = 2  # of the iteration, with a period of motion between them, that make a collapse
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +42,17 @@ class Equilibrium:
     """What the load was found for, if it was not given."""
 
 
-class StaggeredSolver:
-    """Alternate minimisation. An iteration is one call of the engine and one damage solve.
+class FirstBalance(NamedTuple):
+    """The first iterate of a step on this mesh: where the body stands before anything breaks."""
 
-    It ends only where both residuals pass at one and the same pair of fields.
+    damage: Floats
+    response: Response
+
+
+class StaggeredSolver:
+    """Alternate minimisation. An iteration solves each subproblem once, the mechanics first.
+
+    It ends only where all residuals pass at one and the same set of fields.
     """
 
     def __init__(
@@ -56,21 +60,29 @@ class StaggeredSolver:
         model: Model,
         engine: Engine,
         problem: DamageProblem,
-        keeper: ScaleKeeper,
+        scales: ForceScales,
         search: LoadSearch,
-        watch: MeshCheck | None,
+        mesh_check: MeshCheck | None,
+        burst: Burst,
+        travel: Travel,
     ) -> None:
-        self._watch = watch
-        self._model = model
-        self._engine = engine
-        self._problem = problem
-        self._keeper, self.search = keeper, search
+        self._model, self._engine, self._problem, self._scales = model, engine, problem, scales
+        self.search, self._mesh_check, self._burst = search, mesh_check, burst
         ranks = self._ranks = model.mesh.ranks
-        slips = any(np.any(each.properties.get("BeddingCohesion", 0)) for each in model.regions)
-        self._bands = SlipBands(model) if ranks.any(slips) and model.crack.yields else None
-        force = model.external_force
-        self._pressed = model.fluid is not None and not model.fluid.injected
-        self._forced = bool(force.terms) or ranks.any(force.constant.any()) or self._pressed
+        self._travel = travel
+        self._subproblems: list[Subproblem] = [
+            Mechanics(model, engine, problem, search),
+            Damage(problem),
+        ]
+        self._motion = Motion(model, engine, problem)
+        # Motion takes no time, which a law of the user's may need, and it holds the load still.
+        self._can_move = not (model.fluid and model.fluid.injected) and not ranks.any(
+            not all(is_ours(region.behaviour) for region in model.regions)
+        )
+        self._bands = SlipBands.where_needed(model)
+        self._size = float(ranks.extent(model.mesh.points).max())
+        self._before_motion: list[Mapping[str, Floats]] = []
+        self.first: FirstBalance | None = None
         self.iterations = 0
 
     def converge(
@@ -85,135 +97,37 @@ class StaggeredSolver:
 
         It gives up with RejectedStepError once the damage is on its way past `ceiling` (nodes,).
         With a `target`, the load is found anew in each iteration, starting from that of the guess.
-        On an adaptive mesh it may raise TooCoarseError.
+        On an adaptive mesh it may raise TooCoarseError. `commit` or `rollback` must follow.
         """
-        lower = self._problem.lower.copy()
         self.search.restart()
-        try:
-            return self._iterate(at, guess, committed, ceiling, target)
-        finally:
-            self._problem.lower[:] = lower
-
-    def _iterate(
-        self,
-        at: Instant,
-        guess: Sample,
-        committed: Scales,
-        ceiling: Floats | None,
-        target: Target | None,
-    ) -> Equilibrium:
-        model, problem, settings = self._model, self._problem, self._model.solver
-        plain, yields = settings.method == "plain", model.crack.yields
-        displacement, damage, ranks = guess.displacement, guess.damage, self._ranks
-        accelerator = Accelerator(len(displacement), len(damage), ranks)
-        external = model.external_force.at(at.load)
-        test = BalanceTest(model, self._keeper, committed, steered=target is not None)
-        most = settings.max_iterations
+        balance = BalanceTest(self._model, self._scales, committed, steered=target is not None)
+        trial = Trial(at, guess.displacement, self._bounded(guess.damage), balance, target)
+        self._last_iteration = self.iterations + self._model.solver.max_iterations
         if target and target.forward:
-            most = min(most, _GROWTH_ITERATIONS)
-        bands, fresh, load, met, first_motion = self._bands, 1, guess.load, True, np.inf
-        for iteration in range(1, most + 1):
-            self.iterations += 1
-            # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
-            tolerance = settings.tolerance * (0.5 if iteration in (2, 3) and not plain else 1)
-            damage = ranks.copy_shared(np.minimum(np.maximum(damage, problem.lower), problem.upper))
-            degradation = problem.mean_degradation(damage)
-            accuracy = Accuracy(
-                test.allowed(tolerance),
-                0.0 if plain and test.scales.force else _FORCE_REDUCTION,
-                test.weights,
-                _FLOWING_STEPS[not plain and iteration > fresh] if yields else None,
-            )
-            balance = partial(self._balance, at, degradation, accuracy, first_motion)
-            if target is None:
-                response = balance(at.load, displacement)
-            else:
-                load, response, met = self.search.find(target, balance, load, displacement, damage)
-                at, external = at._replace(load=load), model.external_force.at(load)
-            if iteration == 1:
-                first_motion = ranks.largest(response.displacement)
-            # Pieces that only tools hold may topple without end, which small strains cannot follow.
-            lingering = model.tools and iteration > _TOPPLING[0]
-            if lingering and ranks.largest(response.displacement) > _TOPPLING[1] * first_motion:
-                raise CollapseError
-            drive = problem.drive(response.driving_energy)
-            gradient = problem.gradient(damage)
-            residual = problem.residual(damage, gradient)
-            if not np.isfinite(residual):
-                raise ConvergenceError("the crack-driving energy is not finite")
-            balanced = test.passes(response, external, tolerance) and met
-            if balanced and residual <= tolerance:
-                self._refuse_hanging(response, external)
-                corrected = iteration > 1 or self._moved(guess, response)
-                scales = test.final_scales(response)
-                return Equilibrium(at, damage, response, scales, corrected, target)
+            self._last_iteration = min(self._last_iteration, self.iterations + _GROWTH_ITERATIONS)
+        self._seed, runaways = self._bands, 0
+        while True:
+            if not self._burst.is_moving:
+                if found := self._iterate(trial, guess, ceiling):
+                    return found
+                runaways = runaways + 1 if self._has_run_away(trial) else 0
+                if runaways == _RUNAWAYS or target or not self._can_move:
+                    raise CollapseError
+                if ceiling is not None:
+                    raise RejectedStepError
+            if found := self._move(trial):
+                return found
 
-            if yields and iteration - fresh >= _PATIENCE:
-                np.copyto(problem.lower, damage, where=damage > _SET_DAMAGE)
-                gradient = problem.gradient(damage)
-            # Never less exact: the sweeps' order would leave a ripple that can skew a new crack.
-            solved = target and target.next_damage()
-            minimiser, factor = solved or (problem.minimiser(damage, gradient, tolerance / 10), 1)
-            # OpenGeoSys's rule. It ends with the damage half an iteration ahead of the forces.
-            rule = None if target else settings.damage_change
-            if rule and balanced and iteration > 1 and ranks.largest(minimiser - damage) < rule:
-                return Equilibrium(at, minimiser, response, test.final_scales(response), True)
-            displacement = response.displacement
-            if target and load:
-                following = target.capped(load + self.search.correction)
-                load, displacement = following, following / load * displacement
-            if ceiling is not None and iteration > 2 and ranks.any((minimiser > ceiling).any()):
-                raise RejectedStepError
-            if self._watch and iteration > 2:  # the first may still show a poor guess
-                self._watch.check_iterate(Sample(at.time, load, displacement, minimiser), damage)
-            # Only once the body gives way by itself, or the guess might break it before its time.
-            if (
-                bands
-                and response.force_size < _GIVEN_WAY * committed.force
-                and (seed := bands.better_guess(response, minimiser, problem.lower)) is not None
-            ):
-                displacement, damage, bands = guess.displacement, seed, None
-                accelerator = Accelerator(len(displacement), len(damage), ranks)
-                fresh = iteration + 1
-                continue
-            if plain:
-                damage = minimiser
-                continue
-            unit = load if target and load else 1
-            steady = None if target or model.fluid else external
-            energies = self._energy(response, damage, factor * drive, steady)
-            displacement, damage = accelerator.next(
-                Iterate(displacement / unit, damage, minimiser - damage, degradation, *energies)
-            )
-            displacement = unit * displacement
-        raise ConvergenceError(
-            f"no equilibrium after {most} iterations (solver.max_iterations): "
-            f"the damage residual is {residual:.2g} and the unbalanced force is "
-            f"{response.residual:.2g}, of {test.scales.force:.2g}; the tolerance is {tolerance:g}"
-        )
+    def commit(self, found: Equilibrium) -> None:
+        for each in self._subproblems:
+            each.commit(found.damage, found.response)
+        self._before_motion, self.first = [], None
 
-    def _balance(
-        self,
-        at: Instant,
-        degradation: Floats,
-        accuracy: Accuracy,
-        first_motion: float,
-        load: float,
-        guess: Floats,
-    ) -> Response:
-        """The engine's answer at `load`, or CollapseError."""
-        try:
-            response = self._engine.solve(
-                at._replace(load=load), 1 - np.sqrt(degradation), guess, accuracy
-            )
-        except ConvergenceError:
-            # With no residual stiffness, a body that is flying apart has no balance at all.
-            if self._forced and self._ranks.largest(guess) > _RUNAWAY * first_motion:
-                raise CollapseError from None
-            raise
-        if self._forced and has_flown_apart(self._model, degradation, response):
-            raise CollapseError
-        return response
+    def rollback(self) -> None:
+        """Undo what a motion has committed since the last step."""
+        for each, memory in zip(self._subproblems, self._before_motion, strict=False):
+            each.rollback(memory)
+        self._before_motion, self.first = [], None
 
     def respond(
         self, at: Instant, damage: Floats, displacement: Floats, accuracy: Accuracy
@@ -221,30 +135,158 @@ class StaggeredSolver:
         """The engine's answer for this nodal damage. An infinite tolerance only evaluates."""
         return self._engine.solve(at, self._problem.cell_damage(damage), displacement, accuracy)
 
-    def _energy(
-        self, response: Response, damage: Floats, drive: Floats, external: Floats | None
-    ) -> tuple[float, Floats | None]:
+    def _iterate(self, trial: Trial, guess: Sample, ceiling: Floats | None) -> Equilibrium | None:
+        """None if no balance is near. The trial then holds the last fields that were."""
+        settings, ranks = self._model.solver, self._ranks
+        plain, patience = settings.method == "plain", self._patience(trial)
+        accelerator = Accelerator(len(trial.displacement), len(trial.damage), ranks)
+        near, trial.is_guess, count = (trial.displacement, trial.damage), True, 0
+        while (count := count + 1) <= patience:
+            # A nearly good guess goes on to half the tolerance: later guesses will stand on it.
+            trial.tolerance = settings.tolerance * (0.5 if count in (2, 3) and not plain else 1)
+            residuals = self._balance(trial, self._subproblems[0])
+            if self._has_run_away(trial):
+                break
+            if max(residuals) <= trial.tolerance:
+                return self._equilibrium(trial, count > 1 or self._moved(guess, trial))
+            near = trial.displacement, trial.damage
+            damage = self._follow(trial, residuals)
+            if count > 1 and not residuals[0] and self._has_settled(trial, damage):
+                return self._equilibrium(trial, True)
+            self._correct_load(trial)
+            if count > 2:  # the first may still show a poor guess
+                if ceiling is not None and ranks.any((trial.damage > ceiling).any()):
+                    raise RejectedStepError
+                self._check_mesh(trial, damage)
+            if self._seed and (seed := self._seed.better_guess(trial, self._problem)) is not None:
+                trial.displacement, trial.damage, self._seed = guess.displacement, seed, None
+                return self._iterate(trial, guess, ceiling)
+            self._extrapolate(trial, damage, None if plain else accelerator)
+        trial.displacement, trial.damage = near
+        return None
+
+    def _patience(self, trial: Trial) -> float:
+        """Without slip, each iteration lowers one energy, and so they come to an end."""
+        slips = self._model.crack.yields and self._can_move and not trial.target
+        return _PATIENCE if slips else np.inf
+
+    def _has_run_away(self, trial: Trial) -> bool:
+        """Whether the applied forces have carried a cracked body beyond the limit of its travel."""
+        if not (travel := self._travel.of(trial.response)):
+            return False
+        if trial.target:  # the load follows the body, however far that goes
+            limit = 10 * self._size
+        else:
+            limit = self._travel.limit(
+                trial.at.load, trial.balance.scales.force, self._burst.first_travel
+            )
+        return travel > limit and self._ranks.min(trial.degradation.min()) < 0.5
+
+    def _has_settled(self, trial: Trial, before: Floats) -> bool:
+        """OpenGeoSys's rule, which ends with the damage half an iteration ahead of the forces."""
+        rule = None if trial.target else self._model.solver.damage_change
+        return rule is not None and self._ranks.largest(trial.damage - before) < rule
+
+    def _correct_load(self, trial: Trial) -> None:
+        if trial.target and (load := trial.at.load):
+            following = trial.target.capped(load + self.search.correction)
+            trial.at = trial.at._replace(load=following)
+            trial.displacement = following / load * trial.displacement
+
+    def _check_mesh(self, trial: Trial, before: Floats) -> None:
+        if self._mesh_check:
+            sample = Sample(trial.at.time, trial.at.load, trial.displacement, trial.damage)
+            self._mesh_check.check_iterate(sample, before)
+
+    def _extrapolate(self, trial: Trial, before: Floats, accelerator: Accelerator | None) -> None:
+        """From the damage `before` the last solve, and that after it, to the next one to try."""
+        if accelerator:
+            unit = trial.at.load if trial.target and trial.at.load else 1
+            fields = trial.displacement / unit, before, trial.damage - before, trial.degradation
+            displacement, trial.damage = accelerator.next(
+                Iterate(*fields, *self._energy(trial, before))
+            )
+            trial.displacement = unit * displacement
+        trial.damage = self._bounded(trial.damage)
+
+    def _energy(self, trial: Trial, damage: Floats) -> tuple[float, Floats | None]:
         """An iterate's `energy` and `excess`. Loads that change as it goes have no potential."""
-        problem, surface = self._problem, self._problem.surface_energy(damage)
-        if external is None:
-            return surface, problem.volumes * drive
-        work = self._ranks.dot(external, response.displacement) - response.term_energy
-        energy = response.elastic_energy + surface - work
+        model, problem, response = self._model, self._problem, trial.response
+        surface = problem.surface_energy(damage)
+        if trial.target or model.fluid:
+            return surface, problem.volumes * trial.drive
+        work = self._ranks.dot(model.external_force.at(trial.at.load), response.displacement)
+        energy = response.elastic_energy + surface - (work - response.term_energy)
         if response.cohesive_energy is not None:
-            return energy, problem.volumes * (drive - response.cohesive_energy)
-        if self._model.irreversibility == "history":
-            return energy, problem.volumes * (drive - response.driving_energy)
+            return energy, problem.volumes * (trial.drive - response.cohesive_energy)
+        if model.irreversibility == "history":
+            return energy, problem.volumes * (trial.drive - response.driving_energy)
         return energy, None
 
-    def _refuse_hanging(self, response: Response, external: Floats) -> None:
-        if self._pressed:
-            external = external + response.internal_force - response.carried()
-        if self._forced and hangs_on_residual_stiffness(
-            self._model, self._problem, response, external
-        ):
-            raise CollapseError
+    def _move(self, trial: Trial) -> Equilibrium | None:
+        """None if the body has slowed but is not yet in balance; or CollapseError."""
+        motion, burst = self._motion, self._burst
+        self._before_motion = self._before_motion or [each.memory() for each in self._subproblems]
+        burst.is_moving, trial.tolerance, self._seed = True, self._model.solver.tolerance, None
+        motion.velocity[:] = 0
+        trial.balance.bending = burst.first_motion
+        for steps in range(TIME_STEPS, motion.period, TIME_STEPS):
+            residuals = self._balance(trial, motion)
+            if self._has_run_away(trial):
+                raise CollapseError
+            if max(residuals) <= trial.tolerance:
+                return self._equilibrium(trial, True)
+            damage = self._follow(trial, residuals)
+            for each in self._subproblems:
+                each.commit(trial.damage, trial.response)
+            self._check_mesh(trial, damage)
+            unbalanced = trial.response.residual / trial.balance.scales.force
+            burst.steps += TIME_STEPS
+            burst.report(burst.steps, unbalanced)
+        burst.is_moving = False
+        return None
 
-    def _moved(self, guess: Sample, response: Response) -> bool:
-        moved = response.displacement != guess.displacement
+    def _balance(self, trial: Trial, mechanics: Subproblem | Motion) -> list[float]:
+        """Begin an iteration, and return the residuals of all subproblems."""
+        self.iterations += 1
+        mechanics.solve(trial)
+        self.first = self.first or FirstBalance(trial.damage, trial.response)
+        burst = self._burst
+        if not burst.first_motion:
+            burst.first_motion = self._ranks.largest(trial.displacement)
+            burst.first_travel = self._travel.of(trial.response)
+        return [each.residual(trial) for each in self._subproblems]
+
+    def _follow(self, trial: Trial, residuals: list[float]) -> Floats:
+        """End it with the other subproblems, and return the damage that it began with."""
+        if self.iterations >= self._last_iteration:
+            raise ConvergenceError(
+                "no equilibrium within solver.max_iterations: the damage residual is "
+                f"{residuals[1]:.2g} and the unbalanced force is {trial.response.residual:.2g}, of "
+                f"{trial.balance.scales.force:.2g}; the tolerance is {trial.tolerance:g}"
+            )
+        damage, trial.is_guess = trial.damage, False
+        for each in self._subproblems[1:]:
+            each.solve(trial)
+        return damage
+
+    def _equilibrium(self, trial: Trial, corrected: bool) -> Equilibrium:
+        """A balance in which the residual stiffness carries the applied forces is a collapse."""
+        model, response, ranks = self._model, trial.response, self._ranks
+        applied = model.external_force.at(trial.at.load)
+        if model.fluid and not model.fluid.injected:
+            applied += response.internal_force - response.carried()
+        driving = ranks.sum(float(self._problem.volumes @ response.driving_energy))
+        in_spring, stored = model.residual_stiffness * driving, response.elastic_energy
+        if in_spring > stored / 2 and ranks.dot(applied, response.displacement) > stored:
+            raise CollapseError
+        scales = trial.balance.final_scales(response)
+        return Equilibrium(trial.at, trial.damage, response, scales, corrected, trial.target)
+
+    def _bounded(self, damage: Floats) -> Floats:
+        return self._ranks.copy_shared(damage.clip(self._problem.lower, self._problem.upper))
+
+    def _moved(self, guess: Sample, trial: Trial) -> bool:
+        moved = trial.displacement != guess.displacement
         moved[self._model.fixed_dofs] = False
         return self._ranks.any(self._ranks.owned(moved).any())

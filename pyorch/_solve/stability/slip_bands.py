@@ -11,8 +11,10 @@ from scipy.spatial import KDTree
 
 from pyorch._arrays import Floats
 from pyorch._model.model import Model
-from pyorch._physics.mechanics.engine import Response
+from pyorch._physics.damage.problem import DamageProblem
+from pyorch._solve.coupling.subproblems import Trial
 
+_GIVEN_WAY = 0.995  # of the largest force so far
 _BAND = 0.005  # the least growth of damage that is looked at
 _FLAT = 0.1  # a fall below this share of the damage shows no band
 _ASTRAY = 0.2  # the share of the slip that may lie outside bands along the bedding
@@ -35,11 +37,17 @@ class SlipBands:
         self._frames = np.linalg.qr(normals[:, :size, None], mode="complete").Q
         self._centres, self._nodes = mesh.cell_means(mesh.points), KDTree(mesh.points)
 
-    def better_guess(self, response: Response, damage: Floats, before: Floats) -> Floats | None:
-        """A damage to start again from, if a new band in `damage` (nodes,) has gone astray.
+    @classmethod
+    def where_needed(cls, model: Model) -> "SlipBands | None":
+        slips = any(np.any(each.properties.get("BeddingCohesion", 0)) for each in model.regions)
+        return cls(model) if model.mesh.ranks.any(slips) and model.crack.yields else None
 
-        `before` is the damage that has been committed.
-        """
+    def better_guess(self, trial: Trial, problem: DamageProblem) -> Floats | None:
+        """A damage to start again from, if a new band in the trial's has gone astray."""
+        response, damage, before = trial.response, trial.damage, problem.lower
+        # Only once the body gives way by itself, or the guess might break it before its time.
+        if response.force_size >= _GIVEN_WAY * trial.balance.committed.force:
+            return None
         assert response.bedding_slip is not None and response.cohesive_energy is not None
         mesh, ranks = self._mesh, self._mesh.ranks
         growth = mesh.cell_means(damage - before)
@@ -70,4 +78,5 @@ class SlipBands:
         origin = ranks.sum(weights @ self._centres) / ranks.sum(weights.sum())
         normal = ranks.at_largest(slip, self._frames[cells, :, 0])
         distances = np.abs((mesh.points - origin) @ normal)
-        return np.asarray(before + _SEED * (1 - before) * np.exp(-distances / self._length))
+        seed = before + _SEED * (1 - before) * np.exp(-distances / self._length)
+        return ranks.copy_shared(np.minimum(seed, problem.upper))

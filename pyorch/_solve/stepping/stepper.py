@@ -1,5 +1,8 @@
 """From one converged state to the next."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from pyorch._arrays import Floats
@@ -7,11 +10,13 @@ from pyorch._errors import CollapseError, ConvergenceError, RunError, StepTooLon
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import INSTANT, Accuracy, Engine, Instant
-from pyorch._solve.adaptation.mesh_check import MeshCheck
-from pyorch._solve.coupling.convergence import ScaleKeeper, Scales
+from pyorch._solve.adaptation.mesh_check import MeshCheck, TooCoarseError
+from pyorch._solve.coupling.convergence import ForceScales, Scales
 from pyorch._solve.coupling.load_search import LoadSearch
+from pyorch._solve.coupling.motion import Burst
 from pyorch._solve.coupling.staggered import Equilibrium, StaggeredSolver
 from pyorch._solve.coupling.targets import GaugeTarget, Target
+from pyorch._solve.coupling.travel import Travel
 from pyorch._solve.measures import forces
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.stability.modes import StabilityCheck
@@ -32,22 +37,26 @@ class TimeStepper:
         stiffness: Floats,
         unloaded: Floats,
         state: State,
+        burst: Burst,
     ) -> None:
         model = self._model = numbering.model
         self._unloaded, self._ranks = unloaded, model.mesh.ranks
         self._plain = model.solver.method == "plain"
-        self._engine, self._problem = engine, problem
+        self._engine, self._problem, self._burst = engine, problem, burst
         self._watch = (
             MeshCheck(model, numbering.mesh, engine, problem) if model.adaptation else None
         )
         self._level = state.number("demand_level")
+        self._travel = Travel(model, state.arrays)
         self.solver = StaggeredSolver(
             model,
             engine,
             problem,
-            ScaleKeeper(model, stiffness, unloaded),
+            ForceScales(model, stiffness, unloaded),
             LoadSearch(_nudge(model, stiffness)),
             self._watch,
+            burst,
+            self._travel,
         )
         self._stability = StabilityCheck(model, self.solver, problem, numbering.order)
         self.now, self._samples = state.now, state.samples
@@ -82,28 +91,16 @@ class TimeStepper:
             guess = prediction.predict(samples, time, load)
         start = iterate or guess
         at, ceiling = Instant(start.load, time - self.now.time, time), None
-        done = self.solver.iterations
         if limits:
             ceiling = self.now.damage + 1.5 * limits.damage
-        try:
-            found = self.solver.converge(at, start, self._scales, ceiling, target)
-        except (ConvergenceError, CollapseError):
-            self._samples = (self.now,)  # they may be to blame
-            raise
-        if found.response.step_factor >= 1 and not self._model.solver.damage_change:
-            found = self._stability.settle(found, self.now, self.solver.iterations - done)
-        if found.response.step_factor < 1:
-            raise StepTooLongError(found.response.step_factor)
-        if limits:
-            onset = self.has_cracked(found.damage) > self.has_cracked(self.now.damage)
-            gain = self._ranks.max((found.damage - self.now.damage).max())
-            growth = self._problem.growth(found.damage - self.now.damage)
-            force = forces(self._model, found)[0]
-            motion = self._ranks.dot(self._model.force_weights, found.response.displacement)
-            limits.check(Change(time, found.at.load, force, motion, gain, growth, onset))
+        with self._undone_on_failure():
+            found = self._converge(at, start, ceiling, target)
+            if limits:
+                limits.check(self._change(found))
+            self._check_mesh(found)
 
         before = self.now
-        self._commit(time, found)
+        self._commit(found)
         if target:
             samples = (before, self.now)
         elif found.corrected or iterate or len(samples) == 1:
@@ -115,22 +112,62 @@ class TimeStepper:
         """Let an initial stress find its balance before the first step; return its marks."""
         at = Instant(0.0, INSTANT * float(self._model.times[0]))
         try:
-            found = self.solver.converge(at, iterate or self.now, self._scales)
+            with self._undone_on_failure():
+                found = self.solver.converge(at, iterate or self.now, self._scales)
+                self._check_mesh(found)
         except CollapseError:
             raise RunError(
                 "the body cannot carry its initial stress and the forces that act from the start"
             ) from None
-        self._commit(0.0, found)
+        self._commit(found)
         self._samples = (self.now,)
         return {"force": number(forces(self._model, found)[0])}
 
-    def _commit(self, time: float, found: Equilibrium) -> None:
-        now = Sample(time, found.at.load, found.response.displacement, found.damage)
+    def _converge(
+        self, at: Instant, start: Sample, ceiling: Floats | None, target: Target | None
+    ) -> Equilibrium:
+        done = self.solver.iterations
+        found = self.solver.converge(at, start, self._scales, ceiling, target)
+        # A body that has moved has found its own way out of any unstable state.
+        searched = not (self._model.solver.damage_change or self._burst.steps)
+        if found.response.step_factor >= 1 and searched:
+            found = self._stability.settle(found, self.now, self.solver.iterations - done)
+        if found.response.step_factor < 1:
+            raise StepTooLongError(found.response.step_factor)
+        return found
+
+    def _change(self, found: Equilibrium) -> Change:
+        onset = self.has_cracked(found.damage) > self.has_cracked(self.now.damage)
+        gain = self._ranks.max((found.damage - self.now.damage).max())
+        growth = self._problem.growth(found.damage - self.now.damage)
+        force = forces(self._model, found)[0]
+        motion = self._ranks.dot(self._model.force_weights, found.response.displacement)
+        return Change(found.at.time, found.at.load, force, motion, gain, growth, onset)
+
+    def _check_mesh(self, found: Equilibrium) -> None:
         if self._watch:
-            self._level = self._watch.check_balance(now, found.response, self.now, self._level)
-        self._engine.commit()
-        self._problem.commit(found.damage, found.response.driving_energy)
-        self._scales, self.now, self._has_committed = found.scales, now, True
+            sample = _sample(found)
+            self._level = self._watch.check_balance(sample, found.response, self.now, self._level)
+
+    @contextmanager
+    def _undone_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            if not isinstance(error, TooCoarseError):
+                self._burst.reset()
+            if isinstance(error, ConvergenceError | CollapseError):
+                self._samples = (self.now,)  # they may be to blame
+            if isinstance(error, RunError | TooCoarseError):
+                self.solver.rollback()
+            raise
+
+    def _commit(self, found: Equilibrium) -> None:
+        if not self.has_cracked(self.now.damage):
+            self._travel.note_intact(self._burst.first_travel, found.at.load, found.scales.force)
+        self.solver.commit(found)
+        self._burst.reset()
+        self._scales, self.now, self._has_committed = found.scales, _sample(found), True
 
     def _gauge_target(self, value: float) -> GaugeTarget | None:
         model = self._model
@@ -150,7 +187,7 @@ class TimeStepper:
         return Equilibrium(at, now.damage, response, self._scales, corrected=False)
 
     def state(self, step: int, more: dict[str, Array]) -> State:
-        arrays = self._scales.arrays() | self._stability.arrays()
+        arrays = self._scales.arrays() | self._stability.arrays() | self._travel.arrays()
         if self._has_committed:
             arrays |= {name: Array("point", each) for name, each in self._engine.memory().items()}
             arrays["history"] = Array("cell", self._problem.history)
@@ -160,6 +197,10 @@ class TimeStepper:
         if self._model.control != "load":
             arrays["load_slope"] = number(self.solver.search.slope)
         return State(step, self.now, self._samples, arrays | more)
+
+
+def _sample(found: Equilibrium) -> Sample:
+    return Sample(found.at.time, found.at.load, found.response.displacement, found.damage)
 
 
 def _nudge(model: Model, stiffness: Floats) -> float:

@@ -1,0 +1,50 @@
+"""How far the applied forces may carry a cracked body before it counts as collapsed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pyorch._model.model import Model
+from pyorch._physics.mechanics.engine import Response
+from pyorch._solve.state import Array
+
+_FURTHEST = 100.0  # times as far as the body would have gone without a crack
+_DRIVEN = 10.0  # times as far as its supports and tools have gone
+
+
+class Travel:
+    """The mean size of the displacement under the applied forces, weighted by those forces.
+
+    A loose piece that carries no load may drift, and does not count.
+    """
+
+    def __init__(self, model: Model, arrays: Mapping[str, Array]) -> None:
+        self._model, self._ranks, force = model, model.mesh.ranks, model.external_force
+        self._loaded = np.abs(force.constant) + sum(np.abs(each.values) for each in force.terms)
+        self._pressed = model.fluid is not None and not model.fluid.injected
+        self._size = float(self._ranks.extent(model.mesh.points).max())
+        self._intact = arrays["intact"].values if "intact" in arrays else np.zeros(3)
+
+    def arrays(self) -> dict[str, Array]:
+        return {"intact": Array("global", self._intact)}
+
+    def of(self, response: Response) -> float:
+        """Zero if there are no applied forces."""
+        weights = self._loaded
+        if self._pressed and response.term_force is not None:
+            weights = weights + np.abs(response.term_force)
+        total = self._ranks.dot(weights, np.ones_like(weights))
+        return total and self._ranks.dot(weights, np.abs(response.displacement)) / total
+
+    def note_intact(self, travel: float, load: float, force: float) -> None:
+        """Of the first balance of a step that the body began without a crack."""
+        self._intact = np.array([travel, abs(load), force])
+
+    def limit(self, load: float, force: float, first: float) -> float:
+        """`first` is the travel of this step's first balance, which serves if no other is known."""
+        model, (travel, *measures) = self._model, self._intact
+        if travel and all(measures) and not model.temperature:
+            first = travel * max(1, *(np.array([abs(load), force]) / measures))
+        driven = (model.fixed_displacement, *(tool.motion for tool in model.tools))
+        supports = self._ranks.largest(np.concatenate([[0], *(each.at(load) for each in driven)]))
+        return max(min(_FURTHEST * first, self._size), _DRIVEN * supports)
