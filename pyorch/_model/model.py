@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from pyorch._arrays import Floats, Indices, Mask
 from pyorch._materials.behaviour.interface import Hypothesis
 from pyorch._materials.crack_laws import CrackLaw
 from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._model.rows import CellValues, ListOf, NodeList, NodeValues, OptionalCellValues, RowFor
 
 FLUID_COLUMNS = ("fluid_pressure", "fluid_volume")
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class ScaledValues:
     """`values` times a function of the load: the load itself, or the piecewise linear `curve`.
 
     The curve is (points, 2), rows of (load, factor), and is constant beyond its ends.
@@ -34,10 +35,14 @@ class Schedule:
     """An array that depends on the load: `constant` plus the terms."""
 
     constant: Floats
-    terms: tuple[Term, ...] = ()
+    terms: tuple[ScaledValues, ...] = ()
 
     def at(self, load: float) -> Floats:
         return sum((term.factor(load) * term.values for term in self.terms), self.constant.copy())
+
+    def __getitem__(self, rows: Indices) -> "Schedule":
+        terms = tuple(replace(term, values=term.values[rows]) for term in self.terms)
+        return Schedule(self.constant[rows], terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +102,11 @@ class Tool:
 
     columns: tuple[str, ...]
     """Of the history: the force that it puts on the body along each axis."""
-    nodes: Indices
-    normals: Floats
+    nodes: Annotated[Indices, ListOf("owned node")]
+    normals: Annotated[Floats, RowFor("nodes")]
     """(n, dimension): the way that it pushes."""
-    gaps: Floats
-    areas: Floats
+    gaps: Annotated[Floats, RowFor("nodes")]
+    areas: Annotated[Floats, RowFor("nodes")]
     motion: Schedule
     """(dimension,)"""
     rough: bool
@@ -109,24 +114,26 @@ class Tool:
 
 @dataclass(frozen=True, eq=False)
 class Temperature:
-    expansion: Floats
+    expansion: CellValues
     """(cells, 6): the strain that a unit change makes, as Kelvin vectors."""
     initial: float | None
-    nodes: Indices
-    change: Schedule
+    nodes: NodeList
+    change: Annotated[Schedule, RowFor("nodes")]
     """At `nodes`. The others diffuse, or follow the series."""
-    diffusivity: Floats | None
+    diffusivity: OptionalCellValues
     """(cells, dimension, dimension)"""
     series: tuple[Path, str] | None
     """A .pvd file and its field."""
 
 
 @dataclass(frozen=True, eq=False)
-class Fluid:
+class FluidLoad:
+    """What the case prescribes of the fluid in the cracks."""
+
     injected: bool
     amount: Schedule
     """(1,): the volume if it is injected, or else the pressure."""
-    sources: Indices
+    sources: NodeList
     """The nodes from which it enters the cracks."""
     wall: tuple[CellBlock, ...]
     """The facets of a borehole."""
@@ -178,24 +185,22 @@ class Model:
     irreversibility: Literal["bound", "history", "threshold"]
     irreversible_threshold: float
     """With "threshold", the damage above which a node cannot heal."""
-    toughness: Floats
+    toughness: CellValues
     """(cells,): Gc, as the case gives it."""
-    mesh_factor: Floats
+    mesh_factor: CellValues
     """(cells,): what Gc is divided by, to make up for the size of the cells."""
-    structure: Floats | None
+    structure: OptionalCellValues
     """(cells, dimension, dimension): A in the crack density's ∇d·A∇d. None is the identity."""
-    initial_damage: Floats
+    initial_damage: NodeValues
     """(nodes,): a lower bound for ever, whatever the kind of irreversibility."""
-    fixed_damage_nodes: Indices
-    fixed_damage: Floats
+    fixed_damage_nodes: NodeList
+    fixed_damage: Annotated[Floats, RowFor("fixed_damage_nodes")]
 
-    fixed_dofs: Indices
-    """Sorted and unique."""
-    fixed_displacement: Schedule
-    """(fixed dofs,)"""
-    external_force: Schedule
+    fixed_dofs: Annotated[Indices, ListOf("dof", is_sorted=True)]
+    fixed_displacement: Annotated[Schedule, RowFor("fixed_dofs")]
+    external_force: Annotated[Schedule, RowFor("dof")]
     """(dofs,): the consistent nodal forces of tractions, pressures and body forces."""
-    force_weights: Floats
+    force_weights: Annotated[Floats, RowFor("dof")]
     """(dofs,): the reported force is `force_weights @ internal_force`, less `force_offset`."""
     force_offset: Schedule
     """(1,): the share of that sum which other loads on the same nodes cause."""
@@ -217,10 +222,10 @@ class Model:
     """The share of the peak force below which the run ends."""
     gauges: tuple[Gauge, ...] = ()
     tools: tuple[Tool, ...] = ()
-    initial_stress: Floats | None = None
+    initial_stress: OptionalCellValues = None
     """(cells, 6): Kelvin vectors."""
     temperature: Temperature | None = None
-    fluid: Fluid | None = None
+    fluid: FluidLoad | None = None
     force_columns: dict[str, float] = field(default_factory=dict)
     """Columns of the history that add to the reported force, with their weights."""
     warnings: tuple[str, ...] = ()
@@ -229,7 +234,7 @@ class Model:
     """Multiplies the forces and energies that are reported, and nothing else."""
     broken_threshold: float | None = None
     """A node whose damage has reached this is held at 1 from the next step on."""
-    loss_rate: Floats | None = None
+    loss_rate: OptionalCellValues = None
     """(cells,): with the cohesive law, a₁ = −g′(0)."""
     adaptation: Adaptation | None = None
 

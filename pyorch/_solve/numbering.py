@@ -5,8 +5,8 @@ import numpy as np
 from pyorch._arrays import Floats, Indices
 from pyorch._linalg.graph import NodeGraph
 from pyorch._model.model import Model
+from pyorch._solve.fields import Field
 from pyorch._solve.selection import Selection, places, select_model
-from pyorch._solve.state import Array
 
 
 class Numbering:
@@ -25,14 +25,14 @@ class Numbering:
         """(nodes,): the whole mesh's numbers for the nodes of `model`."""
         return self.selection.nodes
 
-    def in_mesh_order(self, array: Array) -> Floats:
+    def in_mesh_order(self, field: Field) -> Floats:
         """A copy of the values, with their rows as `mesh` numbers its nodes or cells."""
-        rows = {"node": self.node_of, "cell": self.cell_of}.get(array.place)
-        return array.values.copy() if rows is None else array.values[rows]
+        rows = {"node": self.node_of, "cell": self.cell_of}.get(field.place)
+        return field.values.copy() if rows is None else field.values[rows]
 
 
 class KeptNumbering(Numbering):
-    """Of a model that stays as it is: a whole one, or the piece that `selection` has made."""
+    """Of a model that stays as it is: a whole one, or the subdomain that `selection` has made."""
 
     def __init__(self, model: Model, selection: Selection | None = None) -> None:
         self.mesh, self.model = model.mesh, model

@@ -1,14 +1,17 @@
 """A model on chosen nodes and cells, in a chosen order: all of them, or those of one rank."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from pyorch._arrays import Floats, Indices
+from pyorch._arrays import Indices
 from pyorch._fem.loads import cells_behind
 from pyorch._mesh.mesh import CellBlock, Mesh
-from pyorch._model.model import Fluid, Gauge, Model, Schedule, Temperature, Tool
+from pyorch._model.model import FluidLoad, Gauge, Model
+from pyorch._model.rows import ListOf, RowFor
+
+T = TypeVar("T")
 
 
 class Selection(NamedTuple):
@@ -53,48 +56,46 @@ def select_model(model: Model, selection: Selection) -> Model:
         for b, s in mesh.block_spans()
     )
     regions = (each.part(_kept(cell_of, each.cells)) for each in model.regions)
-    fixed = _kept(dof_of, model.fixed_dofs)
-    fixed = fixed[np.argsort(dof_of[model.fixed_dofs[fixed]])]
-    held = _kept(node_of, model.fixed_damage_nodes)
     reactions = {name: dof_of[each] for name, each in model.reaction_dofs.items()}
+    rows = {"node": nodes, "cell": cells, "dof": dofs}
+    numbers = {"node": node_of, "owned node": owned_of, "cell": cell_of, "dof": dof_of}
+    selected = _selected(model, rows, numbers)
     return replace(
-        model,
+        selected,
         mesh=Mesh(mesh.points[nodes], tuple(each for each in blocks if len(each.nodes))),
         regions=tuple(replace(r, cells=cell_of[r.cells]) for r in regions if len(r.cells)),
-        toughness=model.toughness[cells],
-        mesh_factor=model.mesh_factor[cells],
-        loss_rate=_rows(model.loss_rate, cells),
-        structure=_rows(model.structure, cells),
-        initial_damage=model.initial_damage[nodes],
-        fixed_damage_nodes=node_of[model.fixed_damage_nodes[held]],
-        fixed_damage=model.fixed_damage[held],
-        fixed_dofs=dof_of[model.fixed_dofs[fixed]],
-        fixed_displacement=_schedule(model.fixed_displacement, fixed),
-        external_force=_schedule(model.external_force, dofs),
-        force_weights=model.force_weights[dofs],
         gauges=tuple(
             _gauge(each, owned_of if each.field == "displacement" else cell_of)
             for each in model.gauges
         ),
-        tools=tuple(_tool(each, owned_of) for each in model.tools),
-        initial_stress=_rows(model.initial_stress, cells),
-        temperature=model.temperature and _temperature(model.temperature, node_of, cells),
-        fluid=model.fluid and _fluid(model.fluid, mesh, node_of, cell_of),
+        fluid=selected.fluid and _with_facets(selected.fluid, mesh, node_of, cell_of),
         reaction_dofs={name: v[(v >= 0) & (v < owned_dofs)] for name, v in reactions.items()},
     )
 
 
+def _selected(record: T, rows: dict[str, Indices], numbers: dict[str, Indices]) -> T:
+    """With every array that says what its rows are, also in the model's records within it."""
+    if type(record) is tuple:
+        return cast(T, tuple(_selected(each, rows, numbers) for each in record))
+    if not is_dataclass(record) or not type(record).__module__.startswith("pyorch._model"):
+        return record
+    changes: dict[str, Any] = {}
+    for field in fields(record):
+        name, value = field.name, getattr(record, field.name)
+        match getattr(field.type, "__metadata__", ()):
+            case [ListOf(items, is_sorted)]:
+                kept = _kept(numbers[items], value)
+                kept = kept[np.argsort(numbers[items][value[kept]])] if is_sorted else kept
+                rows, changes[name] = rows | {name: kept}, numbers[items][value[kept]]
+            case [RowFor(each)] if value is not None:
+                changes[name] = value[rows[each]]
+            case _:
+                changes[name] = _selected(value, rows, numbers)
+    return cast(T, replace(cast(Any, record), **changes))
+
+
 def _kept(place_of: Indices, numbers: Indices) -> Indices:
     return np.flatnonzero(place_of[numbers] >= 0)
-
-
-def _rows(values: Floats | None, rows: Indices) -> Floats | None:
-    return None if values is None else values[rows]
-
-
-def _schedule(schedule: Schedule, rows: Indices) -> Schedule:
-    terms = tuple(replace(term, values=term.values[rows]) for term in schedule.terms)
-    return Schedule(schedule.constant[rows], terms)
 
 
 def _gauge(gauge: Gauge, place_of: Indices) -> Gauge:
@@ -102,29 +103,7 @@ def _gauge(gauge: Gauge, place_of: Indices) -> Gauge:
     return replace(gauge, rows=place_of[gauge.rows[kept]], weights=gauge.weights[kept])
 
 
-def _tool(tool: Tool, node_of: Indices) -> Tool:
-    kept = _kept(node_of, tool.nodes)
-    return replace(
-        tool,
-        nodes=node_of[tool.nodes[kept]],
-        normals=tool.normals[kept],
-        gaps=tool.gaps[kept],
-        areas=tool.areas[kept],
-    )
-
-
-def _temperature(heat: Temperature, node_of: Indices, cells: Indices) -> Temperature:
-    kept = _kept(node_of, heat.nodes)
-    return replace(
-        heat,
-        expansion=heat.expansion[cells],
-        nodes=node_of[heat.nodes[kept]],
-        change=_schedule(heat.change, kept),
-        diffusivity=_rows(heat.diffusivity, cells),
-    )
-
-
-def _fluid(fluid: Fluid, mesh: Mesh, node_of: Indices, cell_of: Indices) -> Fluid:
+def _with_facets(fluid: FluidLoad, mesh: Mesh, node_of: Indices, cell_of: Indices) -> FluidLoad:
     def facets(blocks: tuple[CellBlock, ...]) -> tuple[CellBlock, ...]:
         if cell_of.min() < 0:
             blocks = tuple(
@@ -132,7 +111,4 @@ def _fluid(fluid: Fluid, mesh: Mesh, node_of: Indices, cell_of: Indices) -> Flui
             )
         return tuple(CellBlock(b.kind, node_of[b.nodes]) for b in blocks if len(b.nodes))
 
-    sources = node_of[fluid.sources]
-    return replace(
-        fluid, sources=sources[sources >= 0], wall=facets(fluid.wall), surface=facets(fluid.surface)
-    )
+    return replace(fluid, wall=facets(fluid.wall), surface=facets(fluid.surface))

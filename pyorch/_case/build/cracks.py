@@ -38,8 +38,8 @@ def _damage_of(crack: InitialCrack, lookup: MeshLookup) -> Floats:
     if any(len(point) != mesh.dimension for point in crack.points):
         raise InputError(f"the mesh is {mesh.dimension}D: give {mesh.dimension} numbers a point")
     points = np.array(crack.points)
-    pieces = [points] if mesh.dimension == 3 else [np.array(ends) for ends in pairwise(points)]
-    for corners in pieces:
+    segments = [points] if mesh.dimension == 3 else [np.array(ends) for ends in pairwise(points)]
+    for corners in segments:
         damage[lookup.nodes_of(_cut_cells(corners, lookup))] = 1
     return damage
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._case.build.boundary import Constraints
-from pyorch._model.model import FLUID_COLUMNS, Fluid, Schedule, Term, Tool
+from pyorch._model.model import FLUID_COLUMNS, FluidLoad, Schedule, ScaledValues, Tool
 
 _BALANCED = 1e-3
 """Forces whose resultant is less than this share of their total size count as balanced."""
@@ -29,7 +29,7 @@ def reported_force(
     constraints: Constraints,
     force: Schedule,
     tools: Sequence[Tool],
-    fluid: Fluid | None,
+    fluid: FluidLoad | None,
     loads: Floats,
     dimension: int,
     axisymmetric: bool,
@@ -112,7 +112,7 @@ def _is_resultant(weights: Floats, axisymmetric: bool) -> bool:
 
 
 def _with_share(weights: Floats, force: Schedule) -> tuple[Floats, Schedule]:
-    terms = tuple(Term(term.values[None] @ weights, term.curve) for term in force.terms)
+    terms = tuple(ScaledValues(term.values[None] @ weights, term.curve) for term in force.terms)
     return weights, Schedule(force.constant[None] @ weights, terms)
 
 

@@ -24,7 +24,7 @@ from pyorch._materials.elasticity.kelvin import COMPONENTS, WEIGHTS, to_kelvin
 from pyorch._mesh import boundary_facets
 from pyorch._mesh.series import series_files
 from pyorch._mesh.tensors import VTK_SYMMETRIC, Names
-from pyorch._model.model import Fluid, Schedule, Temperature
+from pyorch._model.model import FluidLoad, Schedule, Temperature
 
 _ROUNDING = 1e-9
 
@@ -110,7 +110,7 @@ def _late_start(series: Path) -> Iterator[str]:
             yield f"temperature.series starts at time {start:g}, so its first file holds until then"
 
 
-def build_fluid(case: Case, lookup: MeshLookup, damage: Floats) -> Fluid | None:
+def build_fluid(case: Case, lookup: MeshLookup, damage: Floats) -> FluidLoad | None:
     """`damage` (nodes,) is what the case gives before any load."""
     if (table := case.fluid) is None:
         return None
@@ -131,7 +131,7 @@ def build_fluid(case: Case, lookup: MeshLookup, damage: Floats) -> Fluid | None:
         amount = uniform_schedule([table.pressure or table.volume])
     sources = np.unique(np.concatenate([inlets, *(block.nodes.ravel() for block in wall)]))
     surface = tuple(boundary_facets(lookup.mesh))
-    return Fluid(table.volume is not None, amount, sources, wall, surface)
+    return FluidLoad(table.volume is not None, amount, sources, wall, surface)
 
 
 def _materials(case: Case, cells: list[Indices]) -> Iterator[tuple[str, Material, Indices]]:

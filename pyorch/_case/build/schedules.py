@@ -10,7 +10,7 @@ import numpy as np
 from pyorch._arrays import Floats, Indices
 from pyorch._case.schema.values import Value
 from pyorch._errors import InputError
-from pyorch._model.model import Schedule, Term
+from pyorch._model.model import Schedule, ScaledValues
 
 Variation = Literal["constant", "load"] | tuple[tuple[float, float], ...]
 """How a part of a value follows the load: not at all, in proportion, or by a curve."""
@@ -48,7 +48,7 @@ def value_parts(
 
 def schedule_of(parts: Parts, dofs: Indices) -> Schedule:
     terms = tuple(
-        Term(values[dofs], None if variation == "load" else np.array(variation))
+        ScaledValues(values[dofs], None if variation == "load" else np.array(variation))
         for variation, values in parts.items()
         if variation != "constant" and values.any()
     )

@@ -1,4 +1,4 @@
-"""The tables of a site: the stress in the ground, its temperature, and a fluid in its cracks."""
+"""The tables for rock in the ground: its stress, its temperature, and a fluid in its cracks."""
 
 from pathlib import Path
 from typing import Annotated, Any, Self

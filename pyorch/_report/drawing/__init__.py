@@ -1,1 +1,1 @@
-"""What all pictures share: the canvas, the style, and the marks on a body."""
+"""What all pictures share: the canvas, the style, and the symbols on a body."""

@@ -19,11 +19,11 @@ def window_around(mesh: Mesh, points: Floats, least_reach: float) -> Floats:
     return np.array([np.maximum(middle - reach, low), np.minimum(middle + reach, high)])
 
 
-def site_window(results: Results) -> Floats | None:
-    """Around the cracks of a site, whose mesh reaches far beyond them; None for a specimen."""
+def underground_window(results: Results) -> Floats | None:
+    """Around cracks in the ground, whose mesh reaches far beyond them; None for a specimen."""
     case = results.case
-    is_site = case.fluid or any(each.initial_stress for each in case.material)
-    if not (is_site and results.saved_steps and results.mesh.dimension == 2):
+    is_underground = case.fluid or any(each.initial_stress for each in case.material)
+    if not (is_underground and results.saved_steps and results.mesh.dimension == 2):
         return None
     damage = results.fields().damage
     if not damage.any():

@@ -16,7 +16,7 @@ from pyorch._physics.damage.problem import DamageProblem
 from pyorch._report.drawing.canvas import Canvas, Picture
 from pyorch._report.drawing.mechanism import MECHANISM_COLOURS, mechanism_handles
 from pyorch._report.drawing.style import INTACT, OPENING_COLOURS, add_colour_bar, new_figure
-from pyorch._report.drawing.window import site_window, window_around
+from pyorch._report.drawing.window import underground_window, window_around
 from pyorch._results import Results
 
 _FAINTEST = 0.15
@@ -65,7 +65,7 @@ def cohesive_pictures(
     cracked, weights = fields.mechanism > 0, _weights(results, fields.damage)
     if mesh.dimension == 3:  # The flanks would hide the crack.
         cracked &= weights >= weights[cracked].max() / 2
-    window = site_window(results)
+    window = underground_window(results)
     if window is None and close_up and mesh.dimension == 2:
         centres = mesh.cell_means(mesh.points)[cracked]
         window = window_around(mesh, centres, np.ptp(mesh.points, axis=0).min() / 2)

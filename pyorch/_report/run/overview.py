@@ -11,7 +11,7 @@ from pyorch._report.drawing.canvas import Canvas
 from pyorch._report.drawing.files import save_png
 from pyorch._report.drawing.setup import Setup, find_setup
 from pyorch._report.drawing.style import DAMAGE_COLOURS, add_colour_bar, house_style, new_figure
-from pyorch._report.drawing.window import site_window
+from pyorch._report.drawing.window import underground_window
 from pyorch._report.run.cohesive import CohesivePictures, cohesive_pictures
 from pyorch._report.run.curves import draw_load_curve
 from pyorch._results import Results
@@ -23,7 +23,7 @@ _TOOLS = 0.9  # inches, for the tools and arrows above and below a flat body
 
 def draw_overview(results: Results, path: Path) -> None:
     """Save the damage at the last saved step and the load curve, as a PNG file."""
-    canvas = Canvas(results.mesh, 520, site_window(results))
+    canvas = Canvas(results.mesh, 520, underground_window(results))
     setup, cohesive = (
         find_setup(results.case, results.mesh, canvas),
         cohesive_pictures(results, 400),

@@ -14,7 +14,7 @@ from pyorch._errors import PyorchError
 from pyorch._report.drawing.canvas import Canvas
 from pyorch._report.drawing.setup import find_setup, setup_figure
 from pyorch._report.drawing.style import DAMAGE_COLOURS
-from pyorch._report.drawing.window import site_window
+from pyorch._report.drawing.window import underground_window
 from pyorch._report.page import FIGURES, SavedFigure, save_figure, write_page
 from pyorch._report.run.cohesive import cohesive_pictures
 from pyorch._report.run.curves import (
@@ -50,7 +50,7 @@ def write_run_report(
     directory, summary = results.directory, results.summary
     curves = Curves(results, units)
     measured = announced(recordings, curves)
-    window = site_window(results)
+    window = underground_window(results)
     canvas = Canvas(results.mesh, 560, window)
     whole = canvas if window is None else Canvas(results.mesh, 560)
     setup = find_setup(results.case, results.mesh, canvas)

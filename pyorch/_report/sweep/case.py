@@ -9,7 +9,7 @@ from pyorch._case.schema.units import Units
 from pyorch._errors import PyorchError
 from pyorch._report.drawing.canvas import Canvas, Picture
 from pyorch._report.drawing.setup import Setup, find_setup
-from pyorch._report.drawing.window import site_window
+from pyorch._report.drawing.window import underground_window
 from pyorch._report.run.cohesive import CohesivePictures, cohesive_pictures
 from pyorch._report.run.rates import with_mend
 from pyorch._report.run.strain import strain_at_onset
@@ -62,7 +62,7 @@ def digest_case(member: Member, size: int, units: Units | None) -> CaseDigest:
         digest.case = read_text(member.directory / layout.CASE)
         digest.curves, digest.peak = Curves(results, units), results.summary.get("peak")
         if results.saved_steps:
-            canvas = Canvas(results.mesh, size, site_window(results))
+            canvas = Canvas(results.mesh, size, underground_window(results))
             digest.setup = find_setup(results.case, results.mesh, canvas)
             digest.damage = canvas.damage(results.fields(results.saved_steps[-1]).damage)
             digest.cohesive = cohesive_pictures(results, size, close_up=False)

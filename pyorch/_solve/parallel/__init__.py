@@ -1,1 +1,1 @@
-"""Cutting a model and its state into a piece for each rank, and joining the pieces again."""
+"""Cutting a model and its state into a subdomain for each rank, and joining these again."""

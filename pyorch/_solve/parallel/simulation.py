@@ -1,4 +1,4 @@
-"""The simulation of one rank, which has a piece of the model."""
+"""The simulation of one rank, which has a subdomain of the model."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -64,14 +64,14 @@ class RankSimulation(Simulation):
         self, old: Numbering, refinement: Refinement | None, states: Sequence[State]
     ) -> tuple[Numbering, list[State]]:
         """The first rank gathers the states, moves them to the finer mesh, and cuts that anew."""
-        pieces = self._ranks.collect((old.selection, states))
+        gathered = self._ranks.collect((old.selection, states))
 
         def whole() -> tuple[Model, list[State]]:
             assert refinement and isinstance(old.mesh, Subdomain) and old.mesh.whole
             coarse, fine = self._model_on(old.mesh.whole), self._model_on(refinement.mesh)
             transfer = Transfer(KeptNumbering(coarse), refinement, KeptNumbering(fine))
             joined = (
-                join_states(coarse, [(selection, own[index]) for selection, own in pieces])
+                join_states(coarse, [(selection, own[index]) for selection, own in gathered])
                 for index in range(len(states))
             )
             return fine, [transfer.state(each) for each in joined]
@@ -87,9 +87,9 @@ class RankSimulation(Simulation):
             kept = model.mesh if model.adaptation else None
             for selection, numbers in partition(model.mesh, self._ranks.count):
                 own = [select_state(model, each, selection) for each in states]
-                piece = select_model(model, selection)
-                piece.mesh.cell_data.update(material_ids(model.mesh, selection.cells))
-                yield piece, own, selection, numbers
+                share = select_model(model, selection)
+                share.mesh.cell_data.update(material_ids(model.mesh, selection.cells))
+                yield share, own, selection, numbers
 
         model, states, selection, numbers = self._ranks.deal(shares)
         mesh = Subdomain(
@@ -104,5 +104,5 @@ class RankSimulation(Simulation):
         solver = model.solver
         if solver.threads is None and "OMP_NUM_THREADS" not in os.environ:
             solver = replace(solver, threads=1)  # the other cores have ranks of their own
-        piece = replace(model, mesh=mesh, library=self._library.image, solver=solver)
-        return KeptNumbering(piece, selection), states
+        own = replace(model, mesh=mesh, library=self._library.image, solver=solver)
+        return KeptNumbering(own, selection), states
