@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -20,10 +20,6 @@ from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._results import Results
 
-_COHESIVE_DAMAGE = 0.05
-"""A cohesive crack ends where it has lost about a tenth of its strength."""
-_SOFTENED_DAMAGE = 0.5
-"""One of Wu's law ends where it has lost about half of its strength."""
 KINK_LENGTHS = 10
 """The kink angle is taken over this many ℓ: the default outer radius of G-theta's ring."""
 _GRAZING_DEGREES = 20
@@ -131,15 +127,14 @@ class CrackTracer:
         initial = seeded_damage(model)
         if not model.crack.gradual or model.mesh.dimension != 2:
             return cls(model.mesh, model.length, initial, nucleus)
-        if not model.crack.yields:
-            return cls(model.mesh, model.length, initial, nucleus, _sharpen_softened)
         graph = NodeGraph(model.mesh)
-        problem = DamageProblem(model, graph)
+        problem = cache(lambda: DamageProblem(model, graph))
 
-        def sharpen(damage: Floats) -> Floats:
-            ridge = problem.ridge(damage) & (damage > _COHESIVE_DAMAGE)
-            return np.asarray(0.9 * graph.grow(ridge, 1) + 0.1 * ridge)
+        def ridge(damage: Floats, least: float) -> tuple[Mask, Mask]:
+            crest = problem().ridge(damage) & (damage > least)
+            return crest, graph.grow(crest, 1)
 
+        sharpen = partial(model.crack.sharpened, ridge=ridge)
         return cls(model.mesh, model.length, initial, nucleus, sharpen)
 
     @cached_property
@@ -283,11 +278,6 @@ class CrackTracer:
         facing[edges[outwards @ heading > np.sin(np.radians(_GRAZING_DEGREES))]] = True
         in_front: Mask = (points - line[-1]) @ heading > -width
         return band & facing & in_front & (self._initial_damage <= BAND_DAMAGE)
-
-
-def _sharpen_softened(damage: Floats) -> Floats:
-    """Wu's law drives the whole width of its band, so it has no ridge to go by."""
-    return np.interp(damage, [0, _SOFTENED_DAMAGE, 1], [0, BROKEN_DAMAGE, 1])
 
 
 def _degrees(vector: Floats) -> float:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from pyorch._case.build.first_mesh import first_mesh
-from pyorch._case.build.length import cells_in_a_length
 from pyorch._case.build.model import resolve
 from pyorch._case.build.select import MeshLookup
 from pyorch._case.load import load_case
@@ -66,7 +65,7 @@ class Problem:
             fine = _given_size(case) or float(np.median(shortest_edges(coarse.mesh))) / _FINER
             length = resolve(case, coarse, fine_size=fine).length
             case = load_case(case, {"model.length": length})  # which a specimen's size follows
-        size = _given_size(case) or length / cells_in_a_length(case.model)
+        size = _given_size(case) or length / case.model.law().cells_in_a_length
         if size < _FINEST * coarse.size:
             raise InputError(
                 f"mesh.adapt would make cells of size {size:g} in a body of {coarse.size:g}: are "

@@ -8,9 +8,8 @@ import numpy as np
 from pyorch._arrays import Floats
 from pyorch._case.build.length import choose_length, unused_keys
 from pyorch._case.build.model import HYPOTHESES
-from pyorch._case.build.onset import onset_energy
 from pyorch._case.build.regions import bundled_behaviour
-from pyorch._case.build.resistance import Resistances, check_some_strength
+from pyorch._case.build.resistance import Resistances
 from pyorch._case.schema.material import no_fields
 from pyorch._errors import InputError, blame
 from pyorch._materials.behaviour import Behaviour, library_path, load_behaviour
@@ -32,8 +31,7 @@ class ResolvedMaterial:
             material = material.model_copy(update={"Gc": 1.0})
         with blame("material"):
             self.resistances = Resistances(material, no_fields, self.hypothesis == "PlaneStress")
-            if model.law().yields:
-                check_some_strength([self.resistances])
+            model.law().check_materials([self.resistances])
         if self._has_toughness and model.length is not None:
             choose_length(model, [self.resistances])
         self.warnings = list(unused_keys(model, self.resistances))
@@ -53,8 +51,7 @@ class ResolvedMaterial:
             raise InputError(f"{error}. It is needed {purpose}") from None
         toughness = float(self.resistances.toughness)
         law = model.law()
-        if law.softening:
-            onset = onset_energy(model, self.resistances)
+        if (onset := law.onset_energy(self.resistances)) is not None:
             law = replace(law, rate=float(law.loss_rate(self.resistances.toughness, onset, length)))
         return LocalDamage(law, toughness, length, model.residual_stiffness)
 

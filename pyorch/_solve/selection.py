@@ -76,7 +76,7 @@ def select_model(model: Model, selection: Selection) -> Model:
 def _selected(record: T, rows: dict[str, Indices], numbers: dict[str, Indices]) -> T:
     """With every array that says what its rows are, also in the model's records within it."""
     if type(record) is tuple:
-        return cast(T, tuple(_selected(each, rows, numbers) for each in record))
+        return cast(T, tuple(_selected(each, rows, numbers) for each in cast(Any, record)))
     if not is_dataclass(record) or not type(record).__module__.startswith("pyorch._model"):
         return record
     changes: dict[str, Any] = {}

@@ -56,7 +56,10 @@ class State:
         """All the arrays. A sample's go by its number, and the others by their keys."""
         grouped: dict[Layout, Arrays] = {LAYOUTS["node"]: {}}
         for index, sample in enumerate((self.now, *self.samples)):
-            grouped[LAYOUTS["node"]] |= {f"u{index}": sample.displacement, f"d{index}": sample.damage}
+            grouped[LAYOUTS["node"]] |= {
+                f"u{index}": sample.displacement,
+                f"d{index}": sample.damage,
+            }
         for name, (place, values) in self.arrays.items():
             key = f"{place}:{name}"
             grouped.setdefault(LAYOUTS[_EXACT_PLACES.get(key, place)], {})[key] = values

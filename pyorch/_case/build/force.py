@@ -8,7 +8,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._case.build.boundary import Constraints
-from pyorch._model.model import FLUID_COLUMNS, FluidLoad, Schedule, ScaledValues, Tool
+from pyorch._model.model import FLUID_COLUMNS, FluidLoad, ScaledValues, Schedule, Tool
 
 _BALANCED = 1e-3
 """Forces whose resultant is less than this share of their total size count as balanced."""

@@ -23,10 +23,9 @@ from pyorch._case.build.gauges import build_gauge
 from pyorch._case.build.initial_balance import imbalance_warnings
 from pyorch._case.build.inner_loads import build_fluid, build_temperature, initial_stress
 from pyorch._case.build.length import choose_length, unused_keys
-from pyorch._case.build.onset import onset_energy
 from pyorch._case.build.regions import assign_cells, build_region
 from pyorch._case.build.release import build_releases
-from pyorch._case.build.resistance import Resistances, check_some_strength
+from pyorch._case.build.resistance import Resistances
 from pyorch._case.build.schedules import added
 from pyorch._case.build.select import MeshLookup
 from pyorch._case.build.supports import check_supports
@@ -71,7 +70,7 @@ def resolve(
     settled = f'model.hypothesis = "{case.model.hypothesis}"'
     warnings = [notice for notice in mesh.notices if settled not in notice]
     toughness, structure = np.empty(mesh.cell_count), None
-    onset = np.empty(mesh.cell_count) if case.model.law().softening else None
+    law, onset = case.model.law(), None
     for index, (material, cells) in enumerate(zip(case.material, material_cells, strict=True)):
         with blame(material_key(case, index)):
             own = Resistances(
@@ -84,15 +83,15 @@ def resolve(
             elif keys := own.strength_keys():
                 raise InputError(f"a behaviour of your own takes no {keys[0]}: use properties")
             toughness[cells] = own.toughness
-            if onset is not None:
-                onset[cells] = onset_energy(case.model, own)
+            if (energy := law.onset_energy(own)) is not None:
+                onset = np.empty(mesh.cell_count) if onset is None else onset
+                onset[cells] = energy
             if (tensor := own.structure(mesh.dimension)) is not None:
                 if structure is None:
                     structure = np.tile(np.eye(mesh.dimension), (mesh.cell_count, 1, 1))
                 structure[cells] = tensor
-    law = case.model.law()
-    if law.yields and len(resistances) == len(regions):
-        check_some_strength(resistances)
+    if len(resistances) == len(regions):
+        law.check_materials(resistances)
     if adaptation:
         choose_length(case.model, resistances, adaptation.size)  # for its checks
         length = adaptation.length
@@ -101,7 +100,8 @@ def resolve(
     else:
         sizes = shortest_edges(mesh)
         length = choose_length(case.model, resistances, fine_size or float(np.median(sizes)))
-    corrected = law.yields if case.model.mesh_correction is None else case.model.mesh_correction
+    asked = case.model.mesh_correction
+    corrected = law.corrects_mesh if asked is None else asked
     factor = law.mesh_factor(sizes, length) if corrected else np.ones(mesh.cell_count)
 
     constraints = constrain(case, lookup)

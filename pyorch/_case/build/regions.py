@@ -1,28 +1,28 @@
 """Resolving the materials on the cells: behaviours, properties and axes."""
 
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
+from pyorch._case.build.elastic_behaviour import (
+    Properties,
+    compact,
+    elastic_properties,
+    split_behaviour,
+)
 from pyorch._case.build.resistance import Resistances
 from pyorch._case.build.select import MeshLookup, describe_point
 from pyorch._case.schema.case import Case, material_key
 from pyorch._case.schema.fracture_model import FractureModel
 from pyorch._case.schema.material import CrackingMaterial, FieldLookup, Material, resolve
 from pyorch._errors import InputError, blame
-from pyorch._materials.behaviour import behaviour_name, load_behaviour
-from pyorch._materials.behaviour.bundled import ISOTROPIC_SPLITS, OGS_MASONRY, STRENGTH_BEHAVIOURS
+from pyorch._materials.behaviour import load_behaviour
+from pyorch._materials.behaviour.bundled import STRENGTH_BEHAVIOURS
 from pyorch._materials.behaviour.interface import Hypothesis
-from pyorch._materials.elasticity import kelvin_rotation
-from pyorch._materials.elasticity.kelvin import MATRIX_WEIGHTS
 from pyorch._model.model import Region
 from pyorch._text import choose
-
-Properties = dict[str, float | Floats]
-_VOIGT_IN_KELVIN = (0, 1, 2, 5, 4, 3)
 
 
 def assign_cells(case: Case, lookup: MeshLookup) -> list[Indices]:
@@ -101,7 +101,7 @@ def build_region(
         name,
         properties,
         np.eye(3) if leaves_plane else axes,
-        foreign or case.model.law().yields,
+        foreign or case.model.law().has_memory,
     )
 
 
@@ -116,66 +116,16 @@ def bundled_behaviour(
 
     `folded_axes` turn the constants themselves, for a 2D body whose axes leave its plane.
     """
-    anisotropic, properties = _elastic_properties(material, field, folded_axes)
     residual: Properties = {"ResidualStiffness": model.residual_stiffness}
-    properties |= residual
-    if resistances is None or not model.law().yields:
-        if model.split in ISOTROPIC_SPLITS:
-            constants = _isotropic_properties(material, field, model.split)
-            return ISOTROPIC_SPLITS[model.split], constants | residual
-        if model.split != "ogs-masonry":
-            return behaviour_name(model.split, anisotropic), properties
-        if anisotropic:
-            raise InputError(
-                'split = "ogs-masonry" needs an orthotropic material whose axes, in 2D, turn about '
-                'z only: use "no-tension"'
-            )
-        return OGS_MASONRY, properties
-    strengths = resistances.strengths()[1] | {"TangentRegularisation": 0.0, "FrozenSlip": 0.0}
+    if not (strengths := resistances and model.law().strength_properties(resistances)):
+        name, properties = split_behaviour(model.split, material, field, folded_axes)
+        return name, properties | residual
+    anisotropic, properties = elastic_properties(material, field, folded_axes)
+    own = strengths | {"TangentRegularisation": 0.0, "FrozenSlip": 0.0}
     if anisotropic:
         normal = (np.eye(3) if folded_axes is None else folded_axes)[..., 1]
-        strengths |= {f"BeddingNormal{i + 1}": normal[..., i] for i in range(3)}
-    return STRENGTH_BEHAVIOURS[anisotropic], properties | _compact(strengths)
-
-
-def _isotropic_properties(material: CrackingMaterial, field: FieldLookup, split: str) -> Properties:
-    if material.E is None or material.nu is None:
-        raise InputError(
-            f'split = "{split}" is for isotropic materials, with E and nu: use "no-tension"'
-        )
-    constants = {"YoungModulus": material.E, "PoissonRatio": material.nu}
-    return _compact({name: resolve(value, field) for name, value in constants.items()})
-
-
-def _compact(columns: Mapping[str, float | Floats]) -> Properties:
-    """One number in place of an array that holds no other."""
-    return {
-        name: np.array(values) if np.ptp(values) else float(np.ravel(values)[0])
-        for name, values in columns.items()
-    }
-
-
-def _elastic_properties(
-    material: CrackingMaterial, field: FieldLookup, folded_axes: Floats | None
-) -> tuple[bool, Properties]:
-    """Whether an Anisotropic behaviour is needed, and its constants, turned by `folded_axes`."""
-    stiffnesses, which = material.stiffnesses(field)
-    if folded_axes is None:
-        # Only `voigt` can be anisotropic, and that is one stiffness.
-        kinds, sets = zip(*(each.behaviour_properties() for each in stiffnesses), strict=True)
-        columns = {name: np.array([values[name] for values in sets])[which] for name in sets[0]}
-        anisotropic = kinds[0]
-    else:
-        rotation = kelvin_rotation(folded_axes)
-        kelvin = np.array([each.kelvin for each in stiffnesses])[which]
-        turned = rotation @ kelvin @ rotation.swapaxes(-1, -2) / MATRIX_WEIGHTS
-        columns = {
-            f"C{i + 1}{j + 1}": turned[..., _VOIGT_IN_KELVIN[i], _VOIGT_IN_KELVIN[j]].copy()
-            for i in range(6)
-            for j in range(i, 6)
-        }
-        anisotropic = True
-    return anisotropic, _compact(columns)
+        own |= {f"BeddingNormal{i + 1}": normal[..., i] for i in range(3)}
+    return STRENGTH_BEHAVIOURS[anisotropic], properties | residual | compact(own)
 
 
 def _own_properties(

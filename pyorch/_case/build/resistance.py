@@ -1,14 +1,15 @@
 """A material's toughness and strengths, resolved on its cells and checked against each other."""
 
 from contextlib import nullcontext
-from dataclasses import dataclass
 
 import numpy as np
 
 from pyorch._arrays import Floats, Mask
+from pyorch._case.build.elastic_behaviour import split_behaviour
 from pyorch._case.schema.material import CrackingMaterial, FieldLookup, Resistance, resolve
 from pyorch._errors import InputError, blame
-from pyorch._materials.crack_laws import CrackLaw
+from pyorch._materials.behaviour import library_path, load_behaviour, material_points
+from pyorch._materials.crack_laws import Mechanism
 from pyorch._materials.elasticity.toughness import opening_compliance
 
 _STRENGTH_KEYS = (
@@ -16,18 +17,6 @@ _STRENGTH_KEYS = (
     "bedding",
 )
 _ROUNDING = 1 + 1e-9
-
-
-@dataclass(frozen=True, eq=False)
-class Mechanism:
-    """One way to crack. Each array is one number, or (cells,)."""
-
-    key: str
-    """The key of the case that gives its strength."""
-    strength: Floats
-    """s: what its criterion may reach."""
-    energy: Floats
-    modulus: Floats
 
 
 class Resistances:
@@ -67,25 +56,21 @@ class Resistances:
     def tensile_strength(self) -> Floats | None:
         return self._value(self.table, "tensile_strength")
 
-    def brittle_length(self, law: CrackLaw) -> float | None:
-        """The ℓ at which an unsplit bar along axis 1 has the tensile strength, if one is given."""
-        strength = self.tensile_strength()
-        if strength is None or law.peak_energy is None:
-            return None
-        return float(np.min(2 * law.peak_energy * self._young()[0] * self.toughness / strength**2))
-
-    def longest_length(self, law: CrackLaw) -> tuple[float, str]:
-        """The largest ℓ at which no mechanism snaps at a single point, and the key that sets it."""
-        slope = 2 - law.linear_loss
-        limits = [
-            (float(np.min(each.modulus * each.energy / (slope * each.strength) ** 2)), each.key)
-            for each in self.strengths()[0]
-        ]
-        return min(limits, default=(np.inf, ""))
+    def energy_of_unit_pull(self, split: str) -> Floats:
+        """The split's ψ_t under a stress of 1 along axis 1."""
+        name, properties = split_behaviour(split, self.table, self.field, None)
+        count = max(np.size(value) for value in properties.values())
+        behaviour = load_behaviour(library_path(), name, "Tridimensional", "embedded")
+        points = material_points(behaviour, count)
+        points.set_properties({**properties, "ResidualStiffness": 0.0, "Damage": 0.0})
+        points.integrate()
+        points.strain[:] = np.linalg.inv(points.tangent)[..., 0]
+        points.integrate()
+        return points.state_variable("CrackDrivingEnergy").copy().squeeze()
 
     def strengths(self) -> tuple[list[Mechanism], dict[str, Floats]]:
         """The mechanisms that are on, and the material properties of the strength behaviours."""
-        material, young = self.table, self._young()
+        material, young = self.table, self.young()
         if material.Gc_along is not None:
             raise InputError(
                 'crack = "strength" takes no Gc_along and Gc_across: give Gc for the matrix, and '
@@ -183,7 +168,7 @@ class Resistances:
         toughness: Floats = opening_compliance(kelvin, normal, self._plane_stress)[which]
         return toughness * intensity**2
 
-    def _young(self) -> Floats:
+    def young(self) -> Floats:
         """(3, ...): the moduli along the material axes."""
         stiffnesses, which = self.table.stiffnesses(self.field)
         compliances = np.linalg.inv([each.kelvin for each in stiffnesses])
@@ -196,14 +181,6 @@ class Resistances:
         values = np.asarray(resolve(given, self.field))
         _refuse(~(values > 0), f"{key} must be positive, but falls to {{:g}}", values)
         return values
-
-
-def check_some_strength(materials: list[Resistances]) -> None:
-    if not any(each.strengths()[0] for each in materials):
-        raise InputError(
-            'crack = "strength" needs a strength: give material.tensile_strength, a cohesion, or '
-            "those of [material.bedding]"
-        )
 
 
 def _refuse(wrong: Mask, message: str, *values: Floats) -> None:

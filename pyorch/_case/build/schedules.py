@@ -10,7 +10,7 @@ import numpy as np
 from pyorch._arrays import Floats, Indices
 from pyorch._case.schema.values import Value
 from pyorch._errors import InputError
-from pyorch._model.model import Schedule, ScaledValues
+from pyorch._model.model import ScaledValues, Schedule
 
 Variation = Literal["constant", "load"] | tuple[tuple[float, float], ...]
 """How a part of a value follows the load: not at all, in proportion, or by a curve."""

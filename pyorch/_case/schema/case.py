@@ -125,7 +125,7 @@ class Case(Table):
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"gauge: two are named {twice[0]!r}")
         if self.model.length is None and not (
-            self.model.crack == "strength" or any(each.tensile_strength for each in self.material)
+            self.model.law().finds_length or any(each.tensile_strength for each in self.material)
         ):
             raise ValueError("model.length: is missing: add it, or give material.tensile_strength")
         return self

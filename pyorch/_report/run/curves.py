@@ -135,10 +135,9 @@ def energy_figure(results: Results, curves: Curves) -> Figure:
     against = curve_abscissa(results)
     if against == "load" and not ((rises >= 0).all() or (rises <= 0).all()):
         against = "step"
-    stored = "elastic and cohesive" if results.case.model.law().yields else "elastic"
     x, surface = curves.points(against, "surface_energy")
     elastic = np.pad(history["elastic_energy"], (len(x) - len(history["step"]), 0))
-    axes.plot(x, elastic, color=BLUE, label=stored)
+    axes.plot(x, elastic, color=BLUE, label="elastic")
     axes.plot(x, surface, color=SERIES[2], label="surface")
     axes.plot(x, elastic + surface, "--", color=GREY, linewidth=1, label="sum")
     finish_axes(axes, curves, against, "surface_energy")

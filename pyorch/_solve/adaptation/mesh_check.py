@@ -1,18 +1,21 @@
 """Stopping a time step when its mesh is no longer fine enough."""
 
+from functools import cache
 from math import floor, log2
 
+import numpy as np
+
 from pyorch._arrays import Floats
+from pyorch._materials.crack_laws import LoadedCells
 from pyorch._mesh.forecast import check_zones
 from pyorch._mesh.grading import Zone, graded
 from pyorch._mesh.mesh import Mesh
 from pyorch._mesh.refinement import Refinement, cell_sizes
 from pyorch._mesh.subdomain import Subdomain
-from pyorch._model.model import Model
+from pyorch._model.model import Model, Region
 from pyorch._physics.damage.problem import DamageProblem
-from pyorch._physics.mechanics.engine import Engine, Response
+from pyorch._physics.mechanics.engine import CellFields, Engine, Response
 from pyorch._solve.adaptation.crack_front import CrackFront
-from pyorch._solve.adaptation.demand import brittle_demand, strength_demand
 from pyorch._solve.adaptation.hot_spots import HotSpots
 from pyorch._solve.adaptation.stiffness_error import stiff_zones
 from pyorch._solve.stepping.prediction import Sample
@@ -46,17 +49,14 @@ class MeshCheck:
         self, found: Sample, response: Response, start: Sample, level: float
     ) -> float:
         """Likewise for the engine's last solve, where stresses count too. See `HotSpots.survey`."""
-        model = self._model
-        if model.crack.yields:
-            demand = strength_demand(model, self._engine.fields()()["stress"])
-        else:
-            degradation = self._problem.mean_degradation(found.damage)
-            demand = brittle_demand(model, degradation, response.driving_energy)
+        model, fields = self._model, cache(lambda: self._engine.fields()())
+        energy = self._problem.mean_degradation(found.damage) ** 2 * response.driving_energy
+        demand = _demand(model, energy * model.length / model.toughness, fields)
         before = level
         zones, level = self._spots.survey(demand, found.load, level)
         # The whole body's error changes slowly, so it is looked at only as the level doubles.
         if not before or floor(log2(level)) > floor(log2(before)):
-            cells = self._sizes, self._problem.volumes, self._engine.fields()()
+            cells = self._sizes, self._problem.volumes, fields()
             zones += stiff_zones(model, *cells, response.elastic_energy, level)
         if response.term_force is not None:
             zones += self._spots.contact_edges(response.term_force)
@@ -77,3 +77,16 @@ class MeshCheck:
         refinement = ranks.on_first(refine)
         if ranks.any(refinement is not None and refinement.has_changed):
             raise TooCoarseError(refinement, iterate)
+
+
+def _demand(model: Model, energy: Floats, fields: CellFields) -> Floats:
+    def loaded(region: Region) -> LoadedCells:
+        cells = region.cells
+        rate = None if model.loss_rate is None else model.loss_rate[cells]
+        material = region.properties, region.bedding_normal
+        return LoadedCells(energy[cells], rate, lambda: fields()["stress"][cells], *material)
+
+    demand = np.empty(len(energy))
+    for region in model.regions:
+        demand[region.cells] = model.crack.demand(loaded(region))
+    return demand
