@@ -44,14 +44,15 @@ def solve(path):
         simulation = Simulation(path)
         steps.extend(simulation.steps())
     except (InputError, RunError) as error:
-        kind = "refused" if isinstance(error, InputError) else "failed"
+        kind = "overloaded" if "cannot carry" in str(error) else "failed"
+        kind = "refused" if isinstance(error, InputError) else kind
         return Outcome(kind, str(error).removeprefix(f"{path}: "), time.process_time() - started)
     seconds, case = time.process_time() - started, simulation.case
     found = list(energy_balance.balances(case, steps)) if energy_balance.has_potential(case) else []
+    endings = [each for each in simulation.warnings if "so the run ends" in each]
     if misses := list(energy_balance.misses(found, steps)):
         shown = misses if len(misses) < 5 else [*misses[:3], "...", misses[-1]]
-        return Outcome("missed", "; ".join(shown), seconds, len(found))
-    endings = [each for each in simulation.warnings if "so the run ends" in each]
+        return Outcome("missed", "; ".join(shown + endings), seconds, len(found))
     if endings or simulation.limit_load is not None:
         return Outcome("overloaded", (endings or simulation.warnings)[-1], seconds, len(found))
     return Outcome("completed", "", seconds, len(found))

@@ -13,8 +13,9 @@ from pyorch._case.problem import Problem
 from pyorch._fem.elements import quadrature
 
 SMOOTH = 0.05  # the largest gain of damage in a smooth step
-NOISE = 0.003  # of the run's largest energy, in one step
+NOISE = 0.003  # of the run's range of energy, in one step
 DRIFT = 0.02  # likewise, in all the smooth steps together
+LEAST_RANGE = 0.03  # of the largest energy, which initial cracks and stresses may make up
 TURNING = 0.25  # of what cracks take in a step whose load is found, and so may rise and fall in it
 
 
@@ -68,8 +69,9 @@ def balances(case, steps):
 
 
 def misses(found, steps):
-    """A sentence for each of the balances that fails. Energies are shares of the run's largest."""
-    scale = max(map(energy, steps), default=0) or 1
+    """A sentence for each of the balances that fails. Energies are shares of the run's range."""
+    energies = [energy(step) for step in steps] or [0]
+    scale = max(np.ptp(energies), LEAST_RANGE * max(energies)) or 1
     for each in found:
         excess, allowed = (each.gain - each.work) / scale, each.spread / scale + NOISE
         if excess > allowed + each.hidden / scale:

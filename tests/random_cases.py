@@ -88,6 +88,7 @@ class _Draw(random.Random):
             self.gauges()
         self.loading()
         self.solver()
+        self.other_forms()
 
     def weighted(self, weights):
         return self.choices(list(weights), list(weights.values()))[0]
@@ -146,7 +147,7 @@ class _Draw(random.Random):
             mesh["adapt"] = {"h": self.length / 2} if solid or self.chance(0.5) else True
 
     def irregular_mesh(self, size, cells, kind):
-        """With its inner nodes moved, its kinds of cell perhaps mixed, and two fields."""
+        """With its inner nodes moved, its kinds of cell perhaps mixed, and some fields."""
         regular, numbers = box(size, cells, kind), np.random.default_rng(self.getrandbits(32))
         points, nodes = regular.points, regular.blocks[0].nodes
         inner = (points > 1e-9 * self.width) & (points < np.array(size) * (1 - 1e-9))
@@ -156,12 +157,17 @@ class _Draw(random.Random):
             halves = nodes[1::2, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
             blocks = {"quad": nodes[::2], "triangle": halves}
         count = sum(map(len, blocks.values()))
+        away = np.linalg.norm(points[:, :2] - [0, size[1] / 2], axis=1) * cells[0] / size[0]
+        ground = -0.3 * self.strength * np.array([1, 1, "stress" not in self.hypothesis, 0, 0, 0])
         mesh = Mesh.from_arrays(
             points,
             blocks,
             node_groups=regular.node_groups,
-            point_data={"shape": 0.5 + points[:, 0] / size[0]},
-            cell_data={"angles": numbers.uniform(0, 180, count)},
+            point_data={"shape": 0.5 + points[:, 0] / size[0], "flaw": np.clip(1.5 - away, 0, 1)},
+            cell_data={
+                "angles": numbers.uniform(0, 180, count),
+                "ground": np.tile(ground, (count, 1)),
+            },
         )
         save_mesh(mesh, self.folder / "mesh.vtu")
         return "mesh.vtu"
@@ -463,3 +469,28 @@ class _Draw(random.Random):
             | {"threads": 1}
         )
         self.case["output"] = self.choice([{}, {"every": 3}, {"steps": [1]}])
+
+    def other_forms(self):
+        """Rarer keys, which add to what has been drawn or say it in another way."""
+        case, first = self.case, self.case["material"][0]
+        case["output"] |= self.maybe(0.2, loads=[case["loading"]["steps"][0]["to"] / 2])
+        case["output"] |= self.maybe(0.2, units="m, N" if self.width < 1 else "mm, N")
+        case["solver"] |= self.maybe(0.05, max_iterations=20_000)
+        if plate := case["mesh"].get("notched_plate"):
+            zone = self.choice(["tension", "shear"])
+            plate |= self.maybe(0.3, refine=zone, coarse_h=1.5 * plate["h"])
+        if (bedding := first.get("bedding", {})).get("cohesion"):
+            energy = bedding["cohesion"] ** 2 * self.length / self.modulus * self.uniform(12, 40)
+            bedding |= self.maybe(0.3, Gc_shear=energy)
+        if "Gc" in bedding and self.chance(0.5):
+            bedding["KIc"] = (1.5 * bedding.pop("Gc") * self.modulus) ** 0.5
+        if self.dimension == 3 and (cylinder := case.get("contact", [{}])[0].get("cylinder")):
+            cylinder["axis"] = [0, 0, 1]
+        if "initial_stress" in first and self.hypothesis != "axisymmetric" and self.chance(0.3):
+            first["initial_stress"]["xy"] = first["initial_stress"]["xx"] * self.uniform(-0.2, 0.2)
+        if self.has_fields and "initial_stress" not in first and self.chance(0.1):
+            self.in_materials(initial_stress={"field": "ground", "order": "xx yy zz xy xz yz"})
+        if self.has_fields and "initial_crack" not in case and self.chance(0.15):
+            self.add("initial_crack", field="flaw")
+        if "fluid" in case and (place := case.get("initial_crack", [{}])[0].get("on")):
+            case["fluid"]["on"] = place

@@ -124,3 +124,15 @@ def test_a_notch_whose_peak_cannot_be_trusted_is_named(changes, expected):
     warnings = Simulation("tension-coarse", overrides=changes).warnings
     assert len(warnings) == len(expected)
     assert all(words in warning for words, warning in zip(expected, warnings, strict=True))
+
+
+def test_the_cohesive_law_chooses_its_length_from_the_characteristic_length():
+    """The linear softening's g is convex up to ℓ = 8 l_ch / (3π)."""
+    case = {
+        "mesh": {"box": {"size": [4, 4], "cells": [2, 2]}},
+        "material": {"E": 1000, "nu": 0.2, "Gc": 0.1},
+        "model": {"crack": "cohesive", "characteristic_length": 3},
+        "boundary": [{"on": "bottom", "ux": 0, "uy": 0}, {"on": "top", "uy": "load"}],
+        "loading": {"steps": [0.001]},
+    }
+    assert Simulation(case).case.model.length == 2.54
