@@ -1,7 +1,7 @@
 """Fields, and the places that they lie on. A place knows how to cut, join and refine its arrays."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import partial
 from string import digits
 from typing import Literal, NamedTuple
 
@@ -17,7 +17,7 @@ Arrays = dict[str, Floats]
 
 
 class Field(NamedTuple):
-    """Values with equally many rows for each node, cell or other item of their place."""
+    """Values with a row for each node, cell or other item of their place."""
 
     place: Place
     values: Floats
@@ -52,33 +52,17 @@ class Rows(NamedTuple):
             whole[name][(size * self.chosen[:, None] + np.arange(size)).ravel()] = own
 
 
-class Layout:
-    """How the arrays of one place move. These here lie on no mesh, and so stay as they are."""
+class ByRows(NamedTuple):
+    """A place whose arrays each move by themselves."""
 
-    def select(self, whole: Arrays, model: Model, selection: Selection) -> Arrays:
-        return whole
-
-    def join(self, own: Arrays, whole: Arrays, model: Model, selection: Selection) -> None:
-        """Fill in the selection's share of `whole`."""
-        whole |= own
-
-    def refine(self, coarse: Arrays, nesting: Nesting) -> Arrays:
-        return coarse
-
-
-class ByRows(Layout, ABC):
-    """Each array moves by itself, and a selection has some of its rows."""
-
-    @abstractmethod
-    def rows(self, model: Model, selection: Selection) -> Rows: ...
-
-    @abstractmethod
-    def refined(self, values: Floats, nesting: Nesting) -> Floats: ...
+    rows: Callable[[Model, Selection], Rows]
+    refined: Callable[[Floats, Nesting], Floats]
 
     def select(self, whole: Arrays, model: Model, selection: Selection) -> Arrays:
         return {name: self.rows(model, selection).taken(each) for name, each in whole.items()}
 
     def join(self, own: Arrays, whole: Arrays, model: Model, selection: Selection) -> None:
+        """Fill in the selection's share of `whole`."""
         for name, values in own.items():
             self.rows(model, selection).put(values, whole, name)
 
@@ -86,68 +70,7 @@ class ByRows(Layout, ABC):
         return {name: self.refined(values, nesting) for name, values in coarse.items()}
 
 
-class OnNodes(ByRows):
-    """A vector may be (nodes, dimension) or (dofs,). A new node takes the interpolated value."""
-
-    def rows(self, model: Model, selection: Selection) -> Rows:
-        return Rows(selection.nodes, model.mesh.node_count)
-
-    def refined(self, values: Floats, nesting: Nesting) -> Floats:
-        by_node = values.reshape(nesting.coarse.mesh.node_count, -1)
-        return nesting.interpolate(by_node).reshape(-1, *values.shape[1:])
-
-
-class OnCells(ByRows):
-    """A new cell takes its parent's value."""
-
-    def rows(self, model: Model, selection: Selection) -> Rows:
-        return Rows(selection.cells, model.mesh.cell_count)
-
-    def refined(self, values: Floats, nesting: Nesting) -> Floats:
-        return Rows(nesting.parents, nesting.coarse.mesh.cell_count).taken(values)
-
-
-class NodalForces(OnNodes):
-    """(nodes,): the sizes of forces, which shrink with the cells' facets."""
-
-    def refined(self, values: Floats, nesting: Nesting) -> Floats:
-        shrinking = _spacing(nesting.fine) / nesting.interpolate(_spacing(nesting.coarse))
-        return nesting.interpolate(values) * shrinking ** (nesting.fine.mesh.dimension - 1)
-
-
-class OnNodesAtInstant(ByRows):
-    """(nodes + 2,): nodal values, and then the load and the time that they belong to."""
-
-    def rows(self, model: Model, selection: Selection) -> Rows:
-        count = model.mesh.node_count
-        return Rows(np.append(selection.nodes, [count, count + 1]), count + 2)
-
-    def refined(self, values: Floats, nesting: Nesting) -> Floats:
-        return np.append(nesting.interpolate(values[:-2]), values[-2:])
-
-
-class InContact(ByRows):
-    """A row for each node of each tool: whether it sticks, its gap, and any further columns."""
-
-    def rows(self, model: Model, selection: Selection) -> Rows:
-        touched = np.concatenate([tool.nodes for tool in model.tools])
-        is_owned = np.isin(touched, selection.nodes[: selection.owned])
-        return Rows(np.flatnonzero(is_owned), len(touched))
-
-    def refined(self, values: Floats, nesting: Nesting) -> Floats:
-        by_tool = []
-        for old, new in zip(nesting.coarse.tools, nesting.fine.tools, strict=True):
-            spread = np.zeros((nesting.coarse.mesh.node_count, values.shape[1]))
-            spread[old.nodes], values = np.split(values, [len(old.nodes)])
-            spread[old.nodes, 1] -= old.gaps
-            moved = nesting.interpolate(spread)[new.nodes]
-            moved[:, 0] = moved[:, 0] == 1  # a new node sticks between two that do
-            moved[:, 1] += new.gaps
-            by_tool.append(moved)
-        return np.concatenate(by_tool)
-
-
-class AtPoints(Layout):
+class AtPoints:
     """(points, variables) for each part of the solid, under a name that ends in the part's number.
 
     A selection numbers its own parts. A new cell takes the mean of its parent's points.
@@ -182,14 +105,57 @@ class AtPoints(Layout):
         }
 
 
+def _nodes(model: Model, selection: Selection, more: int = 0) -> Rows:
+    """With `more` rows behind those of the nodes."""
+    count = model.mesh.node_count
+    return Rows(np.append(selection.nodes, count + np.arange(more)), count + more)
+
+
+def _interpolated(values: Floats, nesting: Nesting) -> Floats:
+    """A vector may be (nodes, dimension) or (dofs,)."""
+    by_node = values.reshape(nesting.coarse.mesh.node_count, -1)
+    return nesting.interpolate(by_node).reshape(-1, *values.shape[1:])
+
+
+def _shrunk_with_facets(forces: Floats, nesting: Nesting) -> Floats:
+    shrinking = _spacing(nesting.fine) / nesting.interpolate(_spacing(nesting.coarse))
+    return nesting.interpolate(forces) * shrinking ** (nesting.fine.mesh.dimension - 1)
+
+
+def _tool_nodes(model: Model, selection: Selection) -> Rows:
+    touched = np.concatenate([tool.nodes for tool in model.tools])
+    return Rows(np.flatnonzero(np.isin(touched, selection.nodes[: selection.owned])), len(touched))
+
+
+def _refined_contact(values: Floats, nesting: Nesting) -> Floats:
+    """The columns say whether a node sticks, then its gap, and then anything else."""
+    by_tool = []
+    for old, new in zip(nesting.coarse.tools, nesting.fine.tools, strict=True):
+        spread = np.zeros((nesting.coarse.mesh.node_count, values.shape[1]))
+        spread[old.nodes], values = np.split(values, [len(old.nodes)])
+        spread[old.nodes, 1] -= old.gaps
+        moved = nesting.interpolate(spread)[new.nodes]
+        moved[:, 0] = moved[:, 0] == 1  # a new node sticks between two that do
+        moved[:, 1] += new.gaps
+        by_tool.append(moved)
+    return np.concatenate(by_tool)
+
+
+Layout = ByRows | AtPoints
 LAYOUTS: dict[Place, Layout] = {
-    "global": Layout(),
-    "node": OnNodes(),
-    "cell": OnCells(),
+    "global": ByRows(lambda *_: Rows(np.arange(1), 1), lambda values, _: values),
+    "node": ByRows(_nodes, _interpolated),
+    "cell": ByRows(
+        lambda model, selection: Rows(selection.cells, model.mesh.cell_count),
+        lambda values, nesting: values[nesting.parents],
+    ),
     "point": AtPoints(),
-    "nodal_force": NodalForces(),
-    "nodal_at_instant": OnNodesAtInstant(),
-    "contact": InContact(),
+    "nodal_force": ByRows(_nodes, _shrunk_with_facets),
+    "nodal_at_instant": ByRows(  # the last two rows are the load and the time
+        partial(_nodes, more=2),
+        lambda values, nesting: np.append(nesting.interpolate(values[:-2]), values[-2:]),
+    ),
+    "contact": ByRows(_tool_nodes, _refined_contact),
 }
 
 

@@ -1,7 +1,7 @@
 """A model on chosen nodes and cells, in a chosen order: all of them, or those of one rank."""
 
-from dataclasses import fields, is_dataclass, replace
-from typing import Any, NamedTuple, TypeVar, cast
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +9,7 @@ from pyorch._arrays import Indices
 from pyorch._fem.loads import cells_behind
 from pyorch._mesh.mesh import CellBlock, Mesh
 from pyorch._model.model import FluidLoad, Gauge, Model
-from pyorch._model.rows import ListOf, RowFor
-
-T = TypeVar("T")
+from pyorch._model.rows import kept_rows, selected_rows
 
 
 class Selection(NamedTuple):
@@ -55,11 +53,11 @@ def select_model(model: Model, selection: Selection) -> Model:
         CellBlock(b.kind, node_of[b.nodes[cells[(cells >= s.start) & (cells < s.stop)] - s.start]])
         for b, s in mesh.block_spans()
     )
-    regions = (each.part(_kept(cell_of, each.cells)) for each in model.regions)
+    regions = (each.part(kept_rows(cell_of, each.cells)) for each in model.regions)
     reactions = {name: dof_of[each] for name, each in model.reaction_dofs.items()}
     rows = {"node": nodes, "cell": cells, "dof": dofs}
     numbers = {"node": node_of, "owned node": owned_of, "cell": cell_of, "dof": dof_of}
-    selected = _selected(model, rows, numbers)
+    selected = selected_rows(model, rows, numbers)
     return replace(
         selected,
         mesh=Mesh(mesh.points[nodes], tuple(each for each in blocks if len(each.nodes))),
@@ -73,33 +71,8 @@ def select_model(model: Model, selection: Selection) -> Model:
     )
 
 
-def _selected(record: T, rows: dict[str, Indices], numbers: dict[str, Indices]) -> T:
-    """With every array that says what its rows are, also in the model's records within it."""
-    if type(record) is tuple:
-        return cast(T, tuple(_selected(each, rows, numbers) for each in cast(Any, record)))
-    if not is_dataclass(record) or not type(record).__module__.startswith("pyorch._model"):
-        return record
-    changes: dict[str, Any] = {}
-    for field in fields(record):
-        name, value = field.name, getattr(record, field.name)
-        match getattr(field.type, "__metadata__", ()):
-            case [ListOf(items, is_sorted)]:
-                kept = _kept(numbers[items], value)
-                kept = kept[np.argsort(numbers[items][value[kept]])] if is_sorted else kept
-                rows, changes[name] = rows | {name: kept}, numbers[items][value[kept]]
-            case [RowFor(each)] if value is not None:
-                changes[name] = value[rows[each]]
-            case _:
-                changes[name] = _selected(value, rows, numbers)
-    return cast(T, replace(cast(Any, record), **changes))
-
-
-def _kept(place_of: Indices, numbers: Indices) -> Indices:
-    return np.flatnonzero(place_of[numbers] >= 0)
-
-
 def _gauge(gauge: Gauge, place_of: Indices) -> Gauge:
-    kept = _kept(place_of, gauge.rows)
+    kept = kept_rows(place_of, gauge.rows)
     return replace(gauge, rows=place_of[gauge.rows[kept]], weights=gauge.weights[kept])
 
 
@@ -107,7 +80,8 @@ def _with_facets(fluid: FluidLoad, mesh: Mesh, node_of: Indices, cell_of: Indice
     def facets(blocks: tuple[CellBlock, ...]) -> tuple[CellBlock, ...]:
         if cell_of.min() < 0:
             blocks = tuple(
-                CellBlock(b.kind, b.nodes[_kept(cell_of, cells_behind(mesh, b))]) for b in blocks
+                CellBlock(b.kind, b.nodes[kept_rows(cell_of, cells_behind(mesh, b))])
+                for b in blocks
             )
         return tuple(CellBlock(b.kind, node_of[b.nodes]) for b in blocks if len(b.nodes))
 
