@@ -42,7 +42,7 @@ def command(
     with lasting_imports():
         from pyorch._ranks.start import world
         from pyorch._results.curves import Curves
-        from pyorch._results.layout import OVERVIEW
+        from pyorch._results.layout import COLLAPSE, OVERVIEW
         from pyorch._tasks.run import run
 
     comm = world()
@@ -72,6 +72,8 @@ def command(
         return
     typer.echo(_outcome(results.summary, Curves(results).force_is_pressure))
     typer.echo(f"Results     {results.directory}\nPicture     {results.directory / OVERVIEW}")
+    if (results.directory / COLLAPSE).exists():
+        typer.echo(f"Collapse    {results.directory / COLLAPSE}")
 
 
 def _outcome(summary: dict[str, Any], by_pressure: bool) -> str:

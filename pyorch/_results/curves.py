@@ -60,7 +60,7 @@ class Curves:
 
     def unit(self, name: str) -> str | None:
         """Of a column, a measure or the last part of a case's key."""
-        if name in ("load", "onset_load", "peak_load", "limit_load"):
+        if name in ("load", "onset_load", "peak_load", "limit_load", "collapse_load"):
             return self._load_unit
         if self.force_is_pressure and name in ("force", "peak_force"):
             return self.units.of("stress")

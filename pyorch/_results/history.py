@@ -49,11 +49,11 @@ class HistoryFile:
     """Appends rows, after the first `kept_steps` that the file has."""
 
     def __init__(self, path: Path, extra_columns: Sequence[str], kept_steps: int) -> None:
-        # Time comes last, so that no column has left the place that it had without it.
-        self._names = [*_COLUMNS, *extra_columns, "time"]
+        # These two come last, so that no column has left the place that it had without them.
+        self._names = [*_COLUMNS, *extra_columns, "time", "burst_energy"]
         lines = [_line(self._names)]
         if kept_steps:
-            history = read_history(path)
+            history = {"burst_energy": np.full(kept_steps, np.nan)} | read_history(path)
             columns = (history[name][:kept_steps].tolist() for name in self._names)
             lines += map(_line, zip(*columns, strict=True))
         write_text(path, "".join(lines))

@@ -18,6 +18,7 @@ MESHES = "meshes"
 CHECKPOINT = "checkpoint.npz"
 CHECKPOINT_PIECES = "checkpoint-pieces"
 OVERVIEW = "overview.png"
+COLLAPSE = "collapse.png"
 WORK = "work"
 
 WRITTEN_BY_A_RUN = (
@@ -31,7 +32,7 @@ WRITTEN_BY_A_RUN = (
     MESHES,
     WORK,
 )
-STALE_AFTER_MORE_STEPS = (OVERVIEW, "report.html")
+STALE_AFTER_MORE_STEPS = (OVERVIEW, COLLAPSE, "report.html")
 DERIVED = (*STALE_AFTER_MORE_STEPS, "figures", "gtheta.csv", "gtheta.png")
 """What is made from a result, and must not outlive it."""
 

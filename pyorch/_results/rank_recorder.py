@@ -1,6 +1,6 @@
 """Writing a results folder from several ranks."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -67,8 +67,8 @@ class RankRecorder:
         if self._first:
             self._first.note(warnings)
 
-    def finish(self, status: str, error: str | None, limit_load: float | None) -> None:
-        self._ask(lambda first: first.finish(status, error, limit_load))
+    def finish(self, status: str, error: str | None, ending: Mapping[str, float | None]) -> None:
+        self._ask(lambda first: first.finish(status, error, ending))
 
     def _ask(self, question: Callable[[FolderRecorder], T]) -> T:
         def answer() -> T:

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import logging
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -139,9 +139,9 @@ class FolderRecorder:
         """Record warnings that the user has seen already."""
         self._summary["warnings"] = list(dict.fromkeys([*self._summary["warnings"], *warnings]))
 
-    def finish(self, status: str, error: str | None, limit_load: float | None) -> None:
+    def finish(self, status: str, error: str | None, ending: Mapping[str, float | None]) -> None:
         """Wait for the disk, then state how the run ended."""
-        self._summary["limit_load"] = limit_load
+        self._summary |= ending
         try:
             self._writer.finish()
             self._history.sync()
@@ -265,6 +265,7 @@ def _new_summary(case: Case, model: Model) -> dict[str, Any]:
         "peak_load": None,
         "peak": None if model.has_resultant else "undefined",
         "limit_load": None,
+        "collapse_load": None,
         "onset_load": None,
         "onset_step": None,
         "steps": 0,

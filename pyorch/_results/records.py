@@ -21,6 +21,19 @@ class Row:
     reactions: dict[str, float]
     time: float
     gauges: dict[str, float]
+    burst_energy: float = field(default=0.0, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    """A body that has kept moving at this load."""
+
+    mesh: Mesh
+    load: float
+    damage: Floats
+    """(nodes,)"""
+    motion: Floats
+    """(nodes, dimension): since it last stood."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The figures of a converged state that history.csv reports."""
 
 from functools import cache
+from math import prod
 from typing import NamedTuple
 
 from pyorch._arrays import Floats
@@ -8,6 +9,7 @@ from pyorch._model.model import FLUID_COLUMNS, Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import CellFields
 from pyorch._solve.coupling.staggered import Equilibrium
+from pyorch._solve.coupling.trial import Trial
 
 
 class Energies(NamedTuple):
@@ -20,7 +22,7 @@ class Energies(NamedTuple):
 
 
 def energies(
-    problem: DamageProblem, found: Equilibrium, before: Floats, surplus: float
+    problem: DamageProblem, found: Equilibrium | Trial, before: Floats, surplus: float
 ) -> Energies:
     """`before` is the damage (nodes,) at the start of the step, and `surplus` that of then."""
     response, surface = found.response, problem.surface_energy(found.damage)
@@ -36,6 +38,21 @@ def energies(
     # The work done against a crack's cohesion is the crack's, though the behaviour stores it.
     cohesion = total(float((problem.volumes * response.cohesive_energy) @ degradation))
     return Energies(response.elastic_energy - cohesion, surface + surplus + cohesion, surplus)
+
+
+def lost_energy(model: Model, problem: DamageProblem, first: Trial, last: Trial) -> float:
+    """How far the energy of the body and its loads has fallen between two balances at one load."""
+
+    def potential(state: Trial) -> float:
+        response, energy = state.response, energies(problem, state, first.damage, 0.0)
+        work = problem.ranks.dot(model.external_force.at(state.at.load), response.displacement)
+        if model.fluid is None:
+            work -= response.term_energy
+        elif not model.fluid.injected:
+            work += prod(response.readings[name] for name in FLUID_COLUMNS) / model.thickness
+        return energy.elastic + energy.surface - work
+
+    return potential(first) - potential(last)
 
 
 def forces(model: Model, found: Equilibrium) -> tuple[float, dict[str, float]]:

@@ -27,7 +27,7 @@ from pyorch._physics.heat.temperature import refuse_changed_series
 from pyorch._physics.mechanics.engine import CellFields
 from pyorch._physics.mechanics.solid import intact_moduli, refuse_lost_memory
 from pyorch._ranks import ALONE, Ranks
-from pyorch._results.records import Checkpoint, Snapshot
+from pyorch._results.records import Checkpoint, Collapse, Snapshot
 from pyorch._solve.adaptation.transfer import Transfer
 from pyorch._solve.coupling.staggered import Equilibrium
 from pyorch._solve.engines import check_engine
@@ -43,6 +43,7 @@ from pyorch._solve.stepping.prediction import Sample
 from pyorch._solve.stepping.sequence import force_marks, has_ended
 
 _log = logging.getLogger("pyorch")
+_UNSTABLE = "is in balance, but may not be stable"
 
 
 class Simulation:
@@ -64,6 +65,8 @@ class Simulation:
     """Every warning so far. Each also goes to the logger `pyorch`."""
     limit_load: float | None
     """The load at which the run ended early, because the body could carry no more."""
+    collapse_load: float | None
+    """The load just beyond that, at which it kept moving."""
 
     def __init__(self, case: CaseSource, *, overrides: Mapping[str, Any] | None = None) -> None:
         self._begin(ALONE)
@@ -71,6 +74,9 @@ class Simulation:
 
     def _begin(self, ranks: Ranks) -> None:
         self._ranks, self.warnings, self.limit_load = ranks, [], None
+        self.collapse_load = None
+        self._collapse: Collapse | None = None
+        self._on_motion: Callable[[int, float], None] = lambda steps, unbalanced: None
         self._work_directory: Path | None = None
         self._numbering: Numbering | None = None
         self._state: State | None = None
@@ -124,7 +130,9 @@ class Simulation:
         with ExitStack() as stack:
             folder = self._work_directory or Path(stack.enter_context(TemporaryDirectory()))
             run = stack.enter_context(
-                closing(Stages(self._numbering, self._state, self._refined, folder))
+                closing(
+                    Stages(self._numbering, self._state, self._refined, folder, self._on_motion)
+                )
             )
             if self._state is not None and self._last_fields is None:
                 found = run.stage.stepper.evaluate()
@@ -173,11 +181,10 @@ class Simulation:
         """None if the body collapses before it has moved on at all."""
         started, iterations, index = time.perf_counter(), run.iterations, run.before.step
         control, whole, reached = run.take_step()
-        if not whole:
-            self._end_at_limit(run.stage.stepper.now)
+        ending = {} if whole else self._collapsed(run)
         if reached is None:
             assert self._state is not None
-            self._state = replace(self._state, arrays={**self._state.arrays, "at_limit": number(1)})
+            self._state = replace(self._state, arrays={**self._state.arrays, **_numbers(ending)})
             return None
 
         stage, before, found, tensors = reached
@@ -188,7 +195,7 @@ class Simulation:
         force, reactions = forces(model, found)
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
-        marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
+        marks = {"cracked": cracked, "surplus_energy": energy.surplus} | ending
         marks |= force_marks(model, before, now.load, force, control.outwards)
         marks |= control.marks(force)
         if marks.get("jumped"):
@@ -196,7 +203,9 @@ class Simulation:
                 f"the path was lost at load {before.now.load:.4g}, so step {index + 1} is a jump, "
                 'as with control = "load"'
             )
-        self._state = stepper.state(index + 1, {name: number(each) for name, each in marks.items()})
+        if stepper.stability.doubt and not any(_UNSTABLE in each for each in self.warnings):
+            self._warn(f"step {index + 1} {_UNSTABLE}: {stepper.stability.doubt}")
+        self._state = stepper.state(index + 1, _numbers(marks))
         self._numbering, self._last_fields = stage.numbering, fields
         run.go_on_from(self._numbering, self._state)
         if cracked and (self._finished or energy.surface > self._next_crack_check):
@@ -208,6 +217,7 @@ class Simulation:
             force=force,
             elastic_energy=model.thickness * energy.elastic,
             surface_energy=model.thickness * energy.surface,
+            burst_energy=model.thickness * stepper.burst_energy,
             max_damage=self._ranks.max(now.damage.max()),
             iterations=run.iterations - iterations,
             seconds=time.perf_counter() - started,
@@ -220,11 +230,22 @@ class Simulation:
             _before_onset=earlier,
         )
 
-    def _end_at_limit(self, last: Sample) -> None:
+    def _collapsed(self, run: Stages) -> dict[str, float]:
+        """End the run, and return what its state is to keep of that."""
+        stepper, numbering = run.stage.stepper, run.stage.numbering
+        fallen = stepper.collapse or stepper.now
+        self._end_at_limit(stepper.now, fallen.load)
+        if stepper.collapse and not self._ranks.distributed:
+            moved = (fallen.displacement - stepper.now.displacement).reshape(len(fallen.damage), -1)
+            fields = (numbering.in_mesh_order(Array("node", v)) for v in (fallen.damage, moved))
+            self._collapse = Collapse(numbering.mesh, fallen.load, *fields)
+        return {"at_limit": 1, "collapse_load": fallen.load}
+
+    def _end_at_limit(self, last: Sample, collapse_load: float) -> None:
         if last.time == 0:
             raise RunError(why_no_step(self._model))
         if self._model.control == "load":
-            self.limit_load = last.load
+            self.limit_load, self.collapse_load = last.load, collapse_load or last.load
         self._warn(limit_warning(self._model, last))
 
     def _check_cracks(self, damage: Floats, fields: CellFields, surface_energy: float) -> None:
@@ -294,7 +315,11 @@ class Simulation:
         }
         self._last_fields = saved.copy if saved else None
         if state.number("at_limit"):
-            self._end_at_limit(state.now)
+            self._end_at_limit(state.now, state.number("collapse_load"))
+
+
+def _numbers(values: Mapping[str, float]) -> dict[str, Array]:
+    return {name: number(each) for name, each in values.items()}
 
 
 def _with_energy(tensors: CellFields, found: Equilibrium) -> CellFields:

@@ -14,7 +14,7 @@ from pyorch._physics.damage.cohesive import damage_problem
 from pyorch._physics.mechanics.engine import CellFields
 from pyorch._physics.mechanics.solid import intact_stiffness
 from pyorch._solve.adaptation.mesh_check import TooCoarseError
-from pyorch._solve.coupling.motion import Burst
+from pyorch._solve.coupling.burst import Burst
 from pyorch._solve.coupling.staggered import Equilibrium
 from pyorch._solve.coupling.targets import Target
 from pyorch._solve.engines import open_engine
@@ -32,7 +32,9 @@ Refined = Callable[[Numbering, Refinement | None, Sequence[State]], tuple[Number
 class Stage:
     """All that solves on one mesh. It stands at `state`, or else at rest."""
 
-    def __init__(self, numbering: Numbering, state: State | None, work_directory: Path, burst: Burst) -> None:
+    def __init__(
+        self, numbering: Numbering, state: State | None, work_directory: Path, burst: Burst
+    ) -> None:
         self.numbering = numbering
         model = self.model = numbering.model
         graph = NodeGraph(model.mesh)
@@ -51,7 +53,13 @@ class Stage:
         self.engine = open_engine(model, graph, work_directory)
         try:
             self.stepper = TimeStepper(
-                numbering, self.engine, self.problem, intact_stiffness(model), unloaded, state, burst
+                numbering,
+                self.engine,
+                self.problem,
+                intact_stiffness(model),
+                unloaded,
+                state,
+                burst,
             )
         except BaseException:
             self.engine.close()
@@ -77,9 +85,10 @@ class Stages:
         state: State | None,
         refined: Refined,
         work_directory: Path,
+        on_motion: Callable[[int, float], None],
     ) -> None:
         self._refined, self._folder = refined, work_directory
-        self.burst = Burst(lambda *_: None)
+        self.burst = Burst(on_motion)
         self.stage = Stage(numbering, state, work_directory, self.burst)
         self.before = self.stage.first_state
         """Where the next step starts, on the present mesh."""

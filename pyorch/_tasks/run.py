@@ -16,7 +16,7 @@ from pyorch._case import Case
 from pyorch._case.load import CaseSource
 from pyorch._errors import InputError, RunError
 from pyorch._mesh import Mesh
-from pyorch._ogs.opening import Source, is_results_folder, open_source
+from pyorch._ogs.opening import is_results_folder, open_source
 from pyorch._ranks.start import joined
 from pyorch._results import Results, layout, open_results
 from pyorch._results.files import FolderLock, atomic_path
@@ -95,13 +95,15 @@ def _run_into(
         display = show_progress(done, steps) if progress else nullcontext(None)
         try:
             # Between steps too, BLAS's threads would wake and spin against the solver's.
-            with display as on_row, threadpool_limits(1, "blas"):
-                _record(simulation, recorder, on_row)
+            with display as shown, threadpool_limits(1, "blas"):
+                if shown:
+                    simulation._on_motion = shown.motion
+                _record(simulation, recorder, shown and shown.row)
         except RunError:
             with suppress(InputError, OSError):  # there may be nothing to draw
-                ranks.on_first(lambda: _conclude(simulation._source, directory))
+                ranks.on_first(lambda: _conclude(simulation, directory))
             raise
-        results = ranks.on_first(lambda: _conclude(simulation._source, directory))
+        results = ranks.on_first(lambda: _conclude(simulation, directory))
         return results or open_results(directory)
 
 
@@ -182,16 +184,20 @@ def _record(
         raise
     finally:
         recorder.note(simulation.warnings)
-        recorder.finish(status, fault, simulation.limit_load)
+        ending = {"limit_load": simulation.limit_load, "collapse_load": simulation.collapse_load}
+        recorder.finish(status, fault, ending)
 
 
-def _conclude(source: Source, directory: Path) -> Results:
-    from pyorch._report import draw_overview
+def _conclude(simulation: Simulation, directory: Path) -> Results:
+    from pyorch._report import draw_collapse, draw_overview
 
-    results = open_results(directory)
+    results, source = open_results(directory), simulation._source
     if results.saved_steps:
         if source.write_own_output is not None:
             source.write_own_output(results)
         with atomic_path(directory / layout.OVERVIEW) as temporary:
             draw_overview(results, temporary)
+        if simulation._collapse:
+            with atomic_path(directory / layout.COLLAPSE) as temporary:
+                draw_collapse(results, simulation._collapse, temporary)
     return results

@@ -140,6 +140,8 @@ def energy_figure(results: Results, curves: Curves) -> Figure:
     axes.plot(x, elastic, color=BLUE, label="elastic")
     axes.plot(x, surface, color=SERIES[2], label="surface")
     axes.plot(x, elastic + surface, "--", color=GREY, linewidth=1, label="sum")
+    if np.nan_to_num(history.get("burst_energy", 0)).any():
+        axes.plot(*curves.points(against, "burst_energy"), color=RED, label="lost in bursts")
     finish_axes(axes, curves, against, "surface_energy")
     axes.set(ylabel=label("surface_energy", curves, "energy"), title="Energies")
     axes.legend()

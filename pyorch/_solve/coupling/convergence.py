@@ -92,7 +92,9 @@ class BalanceTest:
     With `steered`, the load is being found, which needs more exact solves than the test does.
     """
 
-    def __init__(self, model: Model, measure: ForceScales, committed: Scales, steered: bool) -> None:
+    def __init__(
+        self, model: Model, measure: ForceScales, committed: Scales, steered: bool
+    ) -> None:
         self._model, self._measure, self.committed = model, measure, committed
         self.scales, self._limit = committed, np.inf
         self._margin = _FORCE_MARGIN * (_STEERED if steered else 1)

@@ -5,37 +5,16 @@ force α |F| against its velocity, F being its unbalanced force, and a viscous o
 slowest modes and loose pieces. Slip and damage are committed as the body goes.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Accuracy, Engine
-from pyorch._solve.coupling.subproblems import Trial
+from pyorch._solve.coupling.trial import Trial
 
 _DAMPING = 0.5  # α
 TIME_STEPS = 5  # between two solves for the damage, in which a wave crosses about a cell
 _SHORTEST_PERIOD = 100  # time steps
-
-
-@dataclass
-class Burst:
-    """The motion within one step of the load, which may go on across changes of the mesh."""
-
-    report: Callable[[int, float], None]
-    """Is told the time steps so far, and the unbalanced share of the forces."""
-    steps: int = 0
-    is_moving: bool = False
-    first_motion: float = 0.0
-    """The largest displacement in the step's first balance."""
-    first_travel: float = 0.0
-    lost_energy: float = 0.0
-
-    def reset(self) -> None:
-        self.steps, self.is_moving = 0, False
-        self.first_motion = self.first_travel = self.lost_energy = 0.0
 
 
 class Motion:

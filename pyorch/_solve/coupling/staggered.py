@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +13,14 @@ from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Accuracy, Engine, Instant, Response
 from pyorch._solve.adaptation.mesh_check import MeshCheck
 from pyorch._solve.coupling.acceleration import Accelerator, Iterate
+from pyorch._solve.coupling.burst import Burst
 from pyorch._solve.coupling.convergence import BalanceTest, ForceScales, Scales
 from pyorch._solve.coupling.load_search import LoadSearch
-from pyorch._solve.coupling.motion import TIME_STEPS, Burst, Motion
-from pyorch._solve.coupling.subproblems import Damage, Mechanics, Subproblem, Trial
+from pyorch._solve.coupling.motion import TIME_STEPS, Motion
+from pyorch._solve.coupling.subproblems import Damage, Mechanics, Subproblem
 from pyorch._solve.coupling.targets import Target
 from pyorch._solve.coupling.travel import Travel
+from pyorch._solve.coupling.trial import Trial
 from pyorch._solve.stability.slip_bands import SlipBands
 from pyorch._solve.stepping.prediction import Sample
 
@@ -40,13 +41,6 @@ class Equilibrium:
     """False if the guess passed as it stood."""
     target: Target | None = None
     """What the load was found for, if it was not given."""
-
-
-class FirstBalance(NamedTuple):
-    """The first iterate of a step on this mesh: where the body stands before anything breaks."""
-
-    damage: Floats
-    response: Response
 
 
 class StaggeredSolver:
@@ -71,7 +65,7 @@ class StaggeredSolver:
         ranks = self._ranks = model.mesh.ranks
         self._travel = travel
         self._subproblems: list[Subproblem] = [
-            Mechanics(model, engine, problem, search),
+            Mechanics(model, engine, problem, search, travel),
             Damage(problem),
         ]
         self._motion = Motion(model, engine, problem)
@@ -80,9 +74,7 @@ class StaggeredSolver:
             not all(is_ours(region.behaviour) for region in model.regions)
         )
         self._bands = SlipBands.where_needed(model)
-        self._size = float(ranks.extent(model.mesh.points).max())
         self._before_motion: list[Mapping[str, Floats]] = []
-        self.first: FirstBalance | None = None
         self.iterations = 0
 
     def converge(
@@ -121,13 +113,13 @@ class StaggeredSolver:
     def commit(self, found: Equilibrium) -> None:
         for each in self._subproblems:
             each.commit(found.damage, found.response)
-        self._before_motion, self.first = [], None
+        self._before_motion = []
 
     def rollback(self) -> None:
         """Undo what a motion has committed since the last step."""
         for each, memory in zip(self._subproblems, self._before_motion, strict=False):
             each.rollback(memory)
-        self._before_motion, self.first = [], None
+        self._before_motion = []
 
     def respond(
         self, at: Instant, damage: Floats, displacement: Floats, accuracy: Accuracy
@@ -167,20 +159,12 @@ class StaggeredSolver:
 
     def _patience(self, trial: Trial) -> float:
         """Without slip, each iteration lowers one energy, and so they come to an end."""
-        slips = self._model.crack.yields and self._can_move and not trial.target
+        slips = self._model.crack.has_memory and self._can_move and not trial.target
         return _PATIENCE if slips else np.inf
 
     def _has_run_away(self, trial: Trial) -> bool:
-        """Whether the applied forces have carried a cracked body beyond the limit of its travel."""
-        if not (travel := self._travel.of(trial.response)):
-            return False
-        if trial.target:  # the load follows the body, however far that goes
-            limit = 10 * self._size
-        else:
-            limit = self._travel.limit(
-                trial.at.load, trial.balance.scales.force, self._burst.first_travel
-            )
-        return travel > limit and self._ranks.min(trial.degradation.min()) < 0.5
+        first = None if trial.target else self._burst.first_travel
+        return self._travel.is_too_far(trial, trial.response, trial.at.load, first)
 
     def _has_settled(self, trial: Trial, before: Floats) -> bool:
         """OpenGeoSys's rule, which ends with the damage half an iteration ahead of the forces."""
@@ -230,7 +214,7 @@ class StaggeredSolver:
         burst.is_moving, trial.tolerance, self._seed = True, self._model.solver.tolerance, None
         motion.velocity[:] = 0
         trial.balance.bending = burst.first_motion
-        for steps in range(TIME_STEPS, motion.period, TIME_STEPS):
+        for _ in range(motion.period // TIME_STEPS):
             residuals = self._balance(trial, motion)
             if self._has_run_away(trial):
                 raise CollapseError
@@ -250,11 +234,7 @@ class StaggeredSolver:
         """Begin an iteration, and return the residuals of all subproblems."""
         self.iterations += 1
         mechanics.solve(trial)
-        self.first = self.first or FirstBalance(trial.damage, trial.response)
-        burst = self._burst
-        if not burst.first_motion:
-            burst.first_motion = self._ranks.largest(trial.displacement)
-            burst.first_travel = self._travel.of(trial.response)
+        self._burst.note(trial, self._travel)
         return [each.residual(trial) for each in self._subproblems]
 
     def _follow(self, trial: Trial, residuals: list[float]) -> Floats:

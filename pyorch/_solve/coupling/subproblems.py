@@ -1,43 +1,23 @@
 """The problems that take turns within a time step. Each finds its fields, with the others held."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._errors import ConvergenceError
+from pyorch._errors import CollapseError, ConvergenceError
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
-from pyorch._physics.mechanics.engine import Accuracy, Engine, Instant, Response
-from pyorch._solve.coupling.convergence import BalanceTest
+from pyorch._physics.mechanics.engine import Accuracy, Engine, Response
 from pyorch._solve.coupling.load_search import LoadSearch
-from pyorch._solve.coupling.targets import Target
+from pyorch._solve.coupling.travel import Travel
+from pyorch._solve.coupling.trial import Trial
 
 _FORCE_REDUCTION = 0.1  # of the residual, in each accelerated iteration
 # Newton's method is slow to find where a cohesive crack flows, and the damage is about to move it.
 _FLOWING_STEPS = (40, 4)  # from a new guess, and after that
-
-
-@dataclass(eq=False)
-class Trial:
-    """The fields of one time step, as far as the iteration has brought them."""
-
-    at: Instant
-    displacement: Floats
-    damage: Floats
-    balance: BalanceTest
-    target: Target | None
-    """What the load is found for, if it is not given."""
-    tolerance: float = 0.0
-    is_guess: bool = True
-    response: Response = field(init=False)
-    degradation: Floats = field(init=False)
-    """(cells,): the means of g for which `response` was found."""
-    drive: Floats = field(init=False)
-    """(cells,): the energy that drives the damage."""
 
 
 class Subproblem(Protocol):
@@ -61,13 +41,19 @@ class Mechanics:
     """The displacement, and the load too where a target sets that."""
 
     def __init__(
-        self, model: Model, engine: Engine, problem: DamageProblem, search: LoadSearch
+        self,
+        model: Model,
+        engine: Engine,
+        problem: DamageProblem,
+        search: LoadSearch,
+        travel: Travel,
     ) -> None:
         self._model, self._engine, self._problem, self._search = model, engine, problem, search
+        self._travel = travel
         self._plain, self._met = model.solver.method == "plain", True
 
     def solve(self, trial: Trial) -> None:
-        balance, flows = trial.balance, self._model.crack.yields
+        balance, flows = trial.balance, self._model.crack.has_memory
         trial.degradation = self._problem.mean_degradation(trial.damage)
         accuracy = Accuracy(
             balance.allowed(trial.tolerance),
@@ -100,7 +86,10 @@ class Mechanics:
 
     def _at_load(self, trial: Trial, accuracy: Accuracy, load: float, guess: Floats) -> Response:
         damage = 1 - np.sqrt(trial.degradation)
-        return self._engine.solve(trial.at._replace(load=load), damage, guess, accuracy)
+        response = self._engine.solve(trial.at._replace(load=load), damage, guess, accuracy)
+        if trial.target and self._travel.is_too_far(trial, response, load, None):
+            raise CollapseError  # which tells the search that this load is too high
+        return response
 
 
 class Damage:

@@ -6,10 +6,12 @@ import numpy as np
 
 from pyorch._model.model import Model
 from pyorch._physics.mechanics.engine import Response
+from pyorch._solve.coupling.trial import Trial
 from pyorch._solve.state import Array
 
 _FURTHEST = 100.0  # times as far as the body would have gone without a crack
 _DRIVEN = 10.0  # times as far as its supports and tools have gone
+_CRACKED = 0.5  # the degradation of a cell
 
 
 class Travel:
@@ -40,8 +42,17 @@ class Travel:
         """Of the first balance of a step that the body began without a crack."""
         self._intact = np.array([travel, abs(load), force])
 
-    def limit(self, load: float, force: float, first: float) -> float:
-        """`first` is the travel of this step's first balance, which serves if no other is known."""
+    def is_too_far(
+        self, trial: Trial, response: Response, load: float, first: float | None
+    ) -> bool:
+        """`first` is the travel of the first balance, or None if the load follows the body."""
+        if not (travel := self.of(response)) or self._ranks.min(trial.degradation.min()) > _CRACKED:
+            return False
+        if first is None:
+            return travel > _DRIVEN * self._size
+        return travel > self._limit(load, trial.balance.scales.force, first)
+
+    def _limit(self, load: float, force: float, first: float) -> float:
         model, (travel, *measures) = self._model, self._intact
         if travel and all(measures) and not model.temperature:
             first = travel * max(1, *(np.array([abs(load), force]) / measures))

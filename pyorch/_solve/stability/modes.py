@@ -61,6 +61,8 @@ class StabilityCheck:
         self._softens_from = min(problem.law.softens_from, 0.01 if foreign else 1)
         self._checked = np.zeros(len(mesh_nodes))
         nodes = self._ranks.sum(float(len(self._ranks.owned(mesh_nodes))))
+        self.doubt: str | None = None
+        """Why the last state that `settle` gave may be unstable."""
         self._threshold, self._credit = 0.0, _ALLOWANCE / nodes
 
     def arrays(self) -> dict[str, Array]:
@@ -80,6 +82,7 @@ class StabilityCheck:
         It must be the solver's last, and was reached from `start` in so many `iterations`.
         """
         self._credit += _SHARE * iterations
+        self.doubt = None
         for _ in range(_ESCAPES):
             free = self._free_nodes(state, start)
             if free is None:
@@ -99,6 +102,8 @@ class StabilityCheck:
                 # It fell straight back, so to look again before much has changed is no use.
                 self._checked, self._threshold = state.damage, _RECHECK[1]
                 break
+        else:
+            self.doubt = f"it was found unstable {_ESCAPES} times in a row"
         return state
 
     def _free_nodes(self, state: Equilibrium, start: Sample) -> Mask | None:
@@ -134,7 +139,8 @@ class StabilityCheck:
                 inner = self._largest_mode(state, base, free & ~gripped)
                 mode = inner if inner.growth > _UNSTABLE else mode
         except ConvergenceError:
-            mode = _Mode(1.0, state.damage)  # no verdict, so the next step looks again
+            mode = _Mode(1.0, state.damage)  # so the next step looks again
+            self.doubt = "the search for an unstable mode did not converge"
         if mode.growth > _UNSTABLE:
             return mode.shape
         self._checked = state.damage

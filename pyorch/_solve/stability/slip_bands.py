@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from pyorch._arrays import Floats
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
-from pyorch._solve.coupling.subproblems import Trial
+from pyorch._solve.coupling.trial import Trial
 
 _GIVEN_WAY = 0.995  # of the largest force so far
 _BAND = 0.005  # the least growth of damage that is looked at

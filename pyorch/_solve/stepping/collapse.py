@@ -26,13 +26,6 @@ def limit_warning(model: Model, last: Sample) -> str:
     if model.control != "load":
         return f"the body has come apart at load {last.load:.4g}, so the run ends"
     path = [] if path_obstacle(model) else ['use control = "path"']
-    forced = any(each.terms or _acts(model, each.constant) for each in _forces(model))
-    if any(tool.motion.terms for tool in model.tools) and not forced:
-        return (
-            f"at load {last.load:.4g} the body bursts into pieces that its tools do not hold, so "
-            "the run ends just before that. To see the crack, "
-            + ", or ".join(["confine the body", *path])
-        )
     limit = f"the limit load is {last.load:.4g}, at time {last.time:.4g}: beyond it the body"
     if model.fluid and not model.fluid.injected and model.fluid.amount.terms:
         mends = ["give the fluid's volume in place of its pressure", *path]

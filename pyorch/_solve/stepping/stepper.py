@@ -11,19 +11,22 @@ from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import INSTANT, Accuracy, Engine, Instant
 from pyorch._solve.adaptation.mesh_check import MeshCheck, TooCoarseError
+from pyorch._solve.coupling.burst import Burst
 from pyorch._solve.coupling.convergence import ForceScales, Scales
 from pyorch._solve.coupling.load_search import LoadSearch
-from pyorch._solve.coupling.motion import Burst
 from pyorch._solve.coupling.staggered import Equilibrium, StaggeredSolver
 from pyorch._solve.coupling.targets import GaugeTarget, Target
 from pyorch._solve.coupling.travel import Travel
-from pyorch._solve.measures import forces
+from pyorch._solve.measures import forces, lost_energy
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.stability.modes import StabilityCheck
 from pyorch._solve.state import Array, State, number
 from pyorch._solve.stepping import prediction
 from pyorch._solve.stepping.control import Change, Limits
 from pyorch._solve.stepping.prediction import Sample
+
+# A burst is a step in which the body moves or the damage leaps, and which loses some of the energy.
+_JUMP, _LEAST_LOSS = 0.25, 0.01
 
 
 class TimeStepper:
@@ -43,7 +46,7 @@ class TimeStepper:
         self._unloaded, self._ranks = unloaded, model.mesh.ranks
         self._plain = model.solver.method == "plain"
         self._engine, self._problem, self._burst = engine, problem, burst
-        self._watch = (
+        self._mesh_check = (
             MeshCheck(model, numbering.mesh, engine, problem) if model.adaptation else None
         )
         self._level = state.number("demand_level")
@@ -54,15 +57,18 @@ class TimeStepper:
             problem,
             ForceScales(model, stiffness, unloaded),
             LoadSearch(_nudge(model, stiffness)),
-            self._watch,
+            self._mesh_check,
             burst,
             self._travel,
         )
-        self._stability = StabilityCheck(model, self.solver, problem, numbering.order)
+        self.stability = StabilityCheck(model, self.solver, problem, numbering.order)
         self.now, self._samples = state.now, state.samples
         self._scales = Scales.restore(state.arrays, model.mesh.node_count)
-        self._stability.restore(state.arrays)
+        self.stability.restore(state.arrays)
         self.solver.search.slope = state.number("load_slope")
+        self.burst_energy = state.number("burst_energy")
+        self.collapse: Sample | None = None
+        """How the body last collapsed on this mesh."""
         self._has_committed = "history" in state.arrays
         if self._has_committed:
             problem.commit(state.now.damage, state.arrays["history"].values)
@@ -131,7 +137,7 @@ class TimeStepper:
         # A body that has moved has found its own way out of any unstable state.
         searched = not (self._model.solver.damage_change or self._burst.steps)
         if found.response.step_factor >= 1 and searched:
-            found = self._stability.settle(found, self.now, self.solver.iterations - done)
+            found = self.stability.settle(found, self.now, self.solver.iterations - done)
         if found.response.step_factor < 1:
             raise StepTooLongError(found.response.step_factor)
         return found
@@ -145,24 +151,40 @@ class TimeStepper:
         return Change(found.at.time, found.at.load, force, motion, gain, growth, onset)
 
     def _check_mesh(self, found: Equilibrium) -> None:
-        if self._watch:
+        if self._mesh_check:
             sample = _sample(found)
-            self._level = self._watch.check_balance(sample, found.response, self.now, self._level)
+            self._level = self._mesh_check.check_balance(
+                sample, found.response, self.now, self._level
+            )
 
     @contextmanager
     def _undone_on_failure(self) -> Iterator[None]:
         try:
             yield
-        except BaseException as error:
-            if not isinstance(error, TooCoarseError):
-                self._burst.reset()
+        except TooCoarseError:
+            self._burst.lost_energy, self._burst.first = self._lost_energy(), None
+            self.solver.rollback()
+            raise
+        except RunError as error:
+            if isinstance(error, CollapseError) and (last := self._burst.last):
+                self.collapse = Sample(last.at.time, last.at.load, last.displacement, last.damage)
             if isinstance(error, ConvergenceError | CollapseError):
                 self._samples = (self.now,)  # they may be to blame
-            if isinstance(error, RunError | TooCoarseError):
-                self.solver.rollback()
+            self._burst.reset()
+            self.solver.rollback()
             raise
 
+    def _lost_energy(self) -> float:
+        """Since the last commit. A load that is found follows the body, so that nothing is lost."""
+        first, last = self._burst.first, self._burst.last
+        if first is None or last is None or first.target:
+            return self._burst.lost_energy
+        return self._burst.lost_energy + lost_energy(self._model, self._problem, first, last)
+
     def _commit(self, found: Equilibrium) -> None:
+        if self._burst.steps or self._ranks.max((found.damage - self.now.damage).max()) > _JUMP:
+            lost = self._lost_energy()
+            self.burst_energy += lost * (lost > _LEAST_LOSS * found.scales.energy)
         if not self.has_cracked(self.now.damage):
             self._travel.note_intact(self._burst.first_travel, found.at.load, found.scales.force)
         self.solver.commit(found)
@@ -187,11 +209,12 @@ class TimeStepper:
         return Equilibrium(at, now.damage, response, self._scales, corrected=False)
 
     def state(self, step: int, more: dict[str, Array]) -> State:
-        arrays = self._scales.arrays() | self._stability.arrays() | self._travel.arrays()
+        arrays = self._scales.arrays() | self.stability.arrays() | self._travel.arrays()
+        arrays["burst_energy"] = number(self.burst_energy)
         if self._has_committed:
             arrays |= {name: Array("point", each) for name, each in self._engine.memory().items()}
             arrays["history"] = Array("cell", self._problem.history)
-        if self._watch:
+        if self._mesh_check:
             arrays["demand_level"] = number(self._level)
             arrays["unloaded_damage"] = Array("node", self._unloaded)
         if self._model.control != "load":
