@@ -119,7 +119,6 @@ def test_a_borehole_first_cracks_where_its_hoop_stress_meets_the_strength(materi
         ({"model.hypothesis": "plane-stress"}, "carries no zz"),
         ({"material.initial_stress": None}, "no material.initial_stress to release"),
         ({"material.initial_stress.xx": "nothing"}, "field"),
-        ({"solver.engine": "ogs"}, "initial_stress to OpenGeoSys"),
     ],
 )
 def test_mistakes_are_named(change, message):

@@ -15,7 +15,7 @@ from pyorch._report.drawing.style import (
     house_style,
     new_figure,
 )
-from pyorch._report.drawing.window import site_window
+from pyorch._report.drawing.window import underground_window
 from pyorch._results import Results
 from pyorch._results.records import Collapse
 
@@ -23,7 +23,7 @@ _ARROWS = 500
 
 
 def draw_collapse(results: Results, collapse: Collapse, path: Path) -> None:
-    canvas = Canvas(collapse.mesh, 700, site_window(results))
+    canvas = Canvas(collapse.mesh, 700, underground_window(results))
     points, _, spacing = canvas.samples(_ARROWS)
     arrows = canvas.project(collapse.motion[KDTree(collapse.mesh.points).query(points)[1]])
     # A node that only broken cells hold may have gone much further than any piece.

@@ -94,9 +94,10 @@ class StaggeredSolver:
         self.search.restart()
         balance = BalanceTest(self._model, self._scales, committed, steered=target is not None)
         trial = Trial(at, guess.displacement, self._bounded(guess.damage), balance, target)
-        self._last_iteration = self.iterations + self._model.solver.max_iterations
+        self._most = self._model.solver.max_iterations
         if target and target.forward:
-            self._last_iteration = min(self._last_iteration, self.iterations + _GROWTH_ITERATIONS)
+            self._most = min(self._most, _GROWTH_ITERATIONS)
+        self._last_iteration = self.iterations + self._most
         self._seed, runaways = self._bands, 0
         while True:
             if not self._burst.is_moving:
@@ -241,7 +242,8 @@ class StaggeredSolver:
         """End it with the other subproblems, and return the damage that it began with."""
         if self.iterations >= self._last_iteration:
             raise ConvergenceError(
-                "no equilibrium within solver.max_iterations: the damage residual is "
+                f"no equilibrium after {self._most} iterations (solver.max_iterations): "
+                "the damage residual is "
                 f"{residuals[1]:.2g} and the unbalanced force is {trial.response.residual:.2g}, of "
                 f"{trial.balance.scales.force:.2g}; the tolerance is {trial.tolerance:g}"
             )
