@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from site_samples import ring
+from site_samples import line_crack, ring, sheet
 from solver_support import solve
-from strength_samples import ROCK, column, jaeger
+from strength_samples import column, jaeger
 
 import pyorch
-from pyorch._solve.coupling import staggered, subproblems
+from pyorch._solve.coupling import staggered
 from pyorch._solve.coupling.motion import Motion
 
 YOUNG, TOUGHNESS, LENGTH = 30e3, 0.02, 2.0
@@ -91,16 +91,17 @@ def test_a_committed_step_passes_against_the_bound_that_it_started_from(monkeypa
     assert max(residuals) <= 1e-4
 
 
-def test_a_fluid_presses_on_a_body_while_it_moves(moves, monkeypatch):
-    """Across a bar that is held at both ends, the crack opens by what the pressure shortens it."""
-    case = bar({"ux": 0}, [4.0])
-    case["mesh"]["box"] = {"size": [20, 2], "cells": [20, 2]}
-    case |= {"material": ROCK | {"nu": 0}, "initial_crack": {"points": [[10.5, 0], [10.5, 2]]}}
-    case |= {"fluid": {"pressure": "load"}, "model": {"crack": "strength", "length": 2}}
-    monkeypatch.setattr(subproblems, "_FLOWING_STEPS", (0, 0))  # so the motion does it all
-    (row,) = solve(case).rows
+@pytest.mark.parametrize("fluid", [{"pressure": {"load": 150}}, {"volume": {"load": 1.5}}])
+def test_a_wet_crack_comes_to_the_same_state_by_motion(fluid, request):
+    rock = {"E": 20e3, "nu": 0.2, "Gc": 0.02, "tensile_strength": 2}
+    case = line_crack(sheet(*[np.linspace(-12, 12, 25) + 0.5] * 2), 4, 2, rock, **fluid)
+    case["model"] = {"crack": "strength", "length": 2}
+    expected = solve(case).rows[-1]
+    moves = request.getfixturevalue("moves")
+    staggered._PATIENCE = 1
+    moved = solve(case).rows[-1]
     assert moves
-    assert row.reactions["reaction_left_x"] == pytest.approx(4 * 2, rel=1e-3)
+    assert moved.gauges == pytest.approx(expected.gauges, rel=0.01)
 
 
 def test_a_collapse_leaves_the_last_state_that_stood(tmp_path):
