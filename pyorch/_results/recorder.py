@@ -244,6 +244,8 @@ def _driven(history: History, control: str) -> Floats:
 
 def _slider_column(case: Case, model: Model) -> str:
     """ParaView sorts by time, so the load can serve as time only while it rises."""
+    if model.control == "path":
+        return "step"
     if model.control != "load" or any(
         segment.duration is not None for segment in case.loading.steps
     ):

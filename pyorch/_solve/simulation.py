@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from pyorch._analysis.notch_doubts import notch_doubts
 from pyorch._arrays import Floats
 from pyorch._case import Case, load_case
+from pyorch._case.build.controls import check_path
 from pyorch._case.build.tool_conflicts import check_tools
 from pyorch._case.load import CaseSource
 from pyorch._case.problem import Problem
@@ -96,6 +97,7 @@ class Simulation:
         intact_moduli(self._model)  # a behaviour that refuses its input does so here
         # Not among the model's own checks, since a stored result with such a conflict must open.
         with blame(self.case._origin):
+            check_path(self._model)
             conflicts = list(check_tools(model))
         for warning in (*self._source.notices, *model.warnings, *conflicts, *notch_doubts(model)):
             self._warn(warning)
@@ -189,7 +191,7 @@ class Simulation:
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
         marks = {"cracked": cracked, "at_limit": not whole, "surplus_energy": energy.surplus}
-        marks |= force_marks(model, before, now.load, force, control.outwards)
+        marks |= force_marks(model, before, now, force, control.outwards)
         marks |= control.marks(force)
         if marks.get("jumped"):
             self._warn(

@@ -21,7 +21,7 @@ from pyorch._solve.numbering import Numbering
 from pyorch._solve.state import State
 from pyorch._solve.stepping.control import Control, Limits
 from pyorch._solve.stepping.prediction import Sample
-from pyorch._solve.stepping.sequence import next_step
+from pyorch._solve.stepping.sequence import StepController
 from pyorch._solve.stepping.stepper import TimeStepper
 
 T = TypeVar("T")
@@ -36,6 +36,7 @@ class Stage:
         model = self.model = numbering.model
         graph = NodeGraph(model.mesh)
         self.problem = damage_problem(model, graph)
+        self.controller = StepController(model, self.problem)
         # What coarser cells made of an initial crack must not pass for new damage.
         earlier = state.at("node").get("unloaded_damage") if state else None
         unloaded = self.problem.unloaded_damage(earlier)
@@ -108,7 +109,7 @@ class Stages:
             reached = Reached(self.stage, self.before, found, self.stage.engine.fields())
 
         while True:
-            control = next_step(self.stage.model, self.stage.problem, self.before)
+            control = self.stage.controller.next_step(self.before)
             try:
                 whole = control.take(advance)
                 return control, whole, reached

@@ -104,7 +104,7 @@ def test_a_found_load_resumes(tmp_path, control):
     ("change", "message"),
     [
         ({"loading.control": "cmod"}, "end"),
-        ({"loading.steps.0.duration": 5}, "knows no time"),
+        ({"loading.steps.0.duration": 5}, "have no duration"),
         ({"model.irreversibility": "threshold"}, "only grows"),
         ({"solver.engine": "ogs"}, "built-in engine"),
         ({"boundary.2.ux": 0.1}, "no load to find"),

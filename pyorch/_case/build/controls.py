@@ -2,12 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from pyorch._arrays import Floats
 from pyorch._case.schema.case import Case
 from pyorch._errors import InputError, blame
+from pyorch._materials.behaviour import load_behaviour
+from pyorch._materials.behaviour.bundled import is_ours
+from pyorch._materials.behaviour.time_dependence import depends_on_time
 from pyorch._model.model import Model
 from pyorch._text import choose
 
 _BROKEN_FORCE = 0.05  # of the peak
+_NO_DURATION = (
+    'control = "path" cannot be used with {}, because its steps have no duration. To follow a '
+    "snap-back in time, let a gauge control the run"
+)
 
 
 def with_control(model: Model, case: Case) -> Model:
@@ -31,12 +41,67 @@ def moves_grips(model: Model) -> bool:
     return bool(model.fixed_displacement.terms) or any(tool.motion.terms for tool in model.tools)
 
 
+def is_taken_back(model: Model, start: float, end: float, force: float, cracking: Floats) -> bool:
+    """Whether it is a curve that lowers `force` between these loads, and not the body giving way.
+
+    So it is if what drives the test goes back, or if any curve changes while the damage does not:
+    `cracking` (nodes,) is its change.
+    """
+    curves = (term for each in model.schedules for term in each.terms if term.curve is not None)
+    if all(term.factor(start) == term.factor(end) for term in curves):
+        return False
+    # A load that is found may fall, so the curve is read in the sense in which the load grows.
+    inner, outer = sorted((start, end), key=abs)
+    goes_back = (_drive(model, outer) - _drive(model, inner)) * force < 0
+    return goes_back or model.mesh.ranks.max(cracking.max()) <= model.solver.tolerance
+
+
+def _drive(model: Model, load: float) -> float:
+    """The prescribed travel of the grips, amount of fluid, or force, that the force belongs to."""
+    if moves_grips(model):
+        moved = np.zeros_like(model.force_weights)
+        moved[model.fixed_dofs] = model.fixed_displacement.at(load)
+        return model.mesh.ranks.dot(model.force_weights, moved) + sum(
+            model.force_columns.get(name, 0) * float(travel)
+            for tool in model.tools
+            for name, travel in zip(tool.columns, tool.motion.at(load), strict=True)
+        )
+    if model.fluid and model.fluid.amount.terms:
+        return float(model.fluid.amount.at(load)[0])
+    applied = model.mesh.ranks.dot(model.force_weights, model.external_force.at(load))
+    return applied - float(model.force_offset.at(load)[0])
+
+
+def timed_behaviour(model: Model) -> str | None:
+    """The name of a behaviour that depends on time, if there is one. None of ours does."""
+    for region in model.regions:
+        if len(region.cells) and not is_ours(region.behaviour):
+            law = region.behaviour, model.hypothesis, model.solver.driver
+            if depends_on_time(load_behaviour(model.library, *law), region.properties):
+                return region.behaviour
+    return None
+
+
+def check_path(model: Model) -> None:
+    """Not among the model's own checks, since a stored result must open without its library."""
+    if model.control == "path" and (obstacle := path_obstacle(model)):
+        raise InputError(f"loading.control: {obstacle}")
+
+
 def path_obstacle(model: Model) -> str | None:
     """Why `control = "path"` cannot drive the model, if it cannot."""
+    if obstacle := _plain_path_obstacle(model):
+        return obstacle
+    name = timed_behaviour(model)
+    return name and _NO_DURATION.format(f"the behaviour {name}, which depends on time")
+
+
+def _plain_path_obstacle(model: Model) -> str | None:
+    """One that shows without calling a behaviour."""
     if obstacle := _obstacle(model, "path"):
         return obstacle
     if _has_a_clock(model):
-        return "a path knows no time, which this temperature needs"
+        return _NO_DURATION.format("a temperature that diffuses or follows a series")
     if model.irreversibility == "threshold":
         return 'a path follows damage that only grows: use irreversibility = "bound"'
     return None
@@ -58,7 +123,7 @@ def _controlled(model: Model, case: Case) -> Model:
     control = choose(case.loading.control, names, "control")
     if control == "load":
         return model
-    if obstacle := path_obstacle(model) if control == "path" else _obstacle(model, control):
+    if obstacle := _plain_path_obstacle(model) if control == "path" else _obstacle(model, control):
         raise InputError(obstacle)
     if control != "path":
         return replace(model, control=f"gauge_{control}")

@@ -132,5 +132,5 @@ class Loading(StepList):
     @model_validator(mode="after")
     def _check_control(self) -> Self:
         if self.control.lower() == "path" and any(part.duration for part in self.steps):
-            raise ValueError('control = "path" knows no time, so its steps take no duration')
+            raise ValueError('the steps of control = "path" have no duration, so leave it out')
         return self

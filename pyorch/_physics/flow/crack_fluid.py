@@ -13,6 +13,7 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._fem.loads import cell_pressure_forces, facet_pressure_forces, hoop_pressure_forces
+from pyorch._linalg.roots import SecantSearch
 from pyorch._model.model import FLUID_COLUMNS, Model
 from pyorch._physics.flow.wetting import Wetting
 from pyorch._physics.mechanics.engine import Instant
@@ -20,7 +21,7 @@ from pyorch._physics.mechanics.solid import SolidPart
 
 _FIRST_GUESS = 100.0
 _LEAST_SHARE = 0.01
-_EXPANSION = 4.0  # of a trial's step, while a closed crack takes no fluid
+_FLATTENING = 4.0  # how far the compliance may fall from one trial to the next
 
 
 class Fluid:
@@ -97,9 +98,7 @@ class InjectedFluid(Fluid):
         self._ranks, self._whole_force = model.mesh.ranks, self._unit_force
         self._stiffness = stiffness.repeat(model.mesh.dimension)
         self._wanted = self._committed = self._compliance = 0.0
-        self._shape = np.zeros(len(self._stiffness))
-        self._trials: list[tuple[float, float]] = []
-        self._last = self._shape
+        self._shape = self._last = np.zeros(len(self._stiffness))
 
     def begin(self, at: Instant) -> None:
         self._wanted = float(self._fluid.amount.at(at.load)[0]) / self._model.thickness
@@ -107,10 +106,11 @@ class InjectedFluid(Fluid):
 
     def set_damage(self, damage: Floats) -> None:
         super().set_damage(damage)
-        self._trials, self._whole_force = [], self._ranks.add_shared(self._unit_force.copy())
+        self._whole_force = self._ranks.add_shared(self._unit_force.copy())
         if not self._compliance:  # from what it would be if each node moved alone
             alone = self._ranks.dot(self._whole_force**2, 1 / self._stiffness)
             self._compliance = _FIRST_GUESS * alone
+        self._search = SecantSearch(self._compliance, 1)
 
     def net_share(self) -> float:
         """About the share of the pressure that opens the crack, and sets how exact it must be."""
@@ -124,25 +124,20 @@ class InjectedFluid(Fluid):
 
     def learn(self, displacement: Floats) -> None:
         """Note a balanced state as a trial."""
-        trials = self._trials
-        trials.append((self.pressure, self.volume() - self._wanted))
-        if len(trials) > 1 and (step := trials[-1][0] - trials[-2][0]):
-            slope = (trials[-1][1] - trials[-2][1]) / step
+        search = self._search
+        if search.add(self.pressure, self.volume() - self._wanted):
+            before = search.trials[-2]
             # A slope far below the last is that of a closed crack, or the noise of inexact solves.
-            self._compliance = max(slope, self._compliance / _EXPANSION)
-            if slope >= self._compliance:
-                self._shape = (displacement - self._last) / step
+            if search.slope >= self._compliance / _FLATTENING and before.x != self.pressure:
+                self._shape = (displacement - self._last) / (self.pressure - before.x)
+            search.slope = self._compliance = max(search.slope, self._compliance / _FLATTENING)
         self._last = displacement.copy()
 
     def correct(self, displacement: Floats) -> None:
         """Go to the next trial's pressure, and move `displacement` along."""
-        pressure, excess = self._trials[-1]
-        step = -excess / self._compliance
-        beyond = [p - pressure for p, other in self._trials[-6:] if other * excess < 0]
-        if beyond and not 0 < step / (beyond[-1] or np.inf) < 1:
-            step = beyond[-1] / 2
-        displacement += step * self._shape
-        self._press(pressure + step)
+        pressure = self._search.next()
+        displacement += (pressure - self.pressure) * self._shape
+        self._press(pressure)
 
     def commit(self) -> None:
         self._committed = self.pressure

@@ -7,7 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._model.model import Gauge
+from pyorch._errors import ConvergenceError
+from pyorch._linalg.roots import SecantSearch
+from pyorch._model.model import Gauge, Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Engine, Response
 from pyorch._solve.stepping.prediction import Sample
@@ -15,7 +17,10 @@ from pyorch._solve.stepping.prediction import Sample
 UNDRIVEN = -1.0
 """The miss of the growth where nothing drives the damage."""
 _LAGGING = 0.2  # a miss of the drive that the next iteration may take up
-_STRONGEST = 100.0  # the largest factor on the drive
+_STRONGEST = 100.0  # the largest factor on the drive, and its inverse the least
+_FACTORS = 30  # trials
+_LEAST_GAIN = 0.002  # at the node that gains most
+_LEAST_GROWTH = 0.001  # as a damage in a cube of side ℓ, or in as much of one as the body holds
 _FURTHEST = 2.5  # how far to extrapolate, in lengths of the last step
 
 
@@ -106,6 +111,24 @@ class GrowthTarget:
     _stiffness: float = field(default=5.0, init=False)
     """How fast the growth, as a share of `amount`, rises with ln s."""
 
+    @classmethod
+    def least(
+        cls, model: Model, problem: DamageProblem, start: Floats, cap: float, forward: float
+    ) -> "GrowthTarget":
+        """The smallest growth that a step is to resolve."""
+        points, ranks, tolerance = model.mesh.points, model.mesh.ranks, model.solver.tolerance
+        volume = np.minimum(ranks.extent(points), model.length).prod()
+        if model.hypothesis == "Axisymmetrical":
+            radii = ranks.owned(points)[:, 0]
+            volume *= 2 * np.pi * ranks.sum(radii.sum()) / ranks.sum(float(len(radii)))
+        amount = _LEAST_GROWTH * ranks.min(model.toughness.min()) / model.length * float(volume)
+        if model.adaptation:  # a crack settles into finer cells by itself, which is no growth
+            problem.drive(np.zeros_like(problem.volumes))
+            start = np.maximum(start, problem.lower)
+            start = problem.minimiser(start, problem.gradient(start), tolerance / 10)
+        gain = max(_LEAST_GAIN, 10 * tolerance)
+        return cls(problem, start, amount, cap, forward, tolerance, gain)
+
     def capped(self, load: float) -> float:
         return self.cap if self.forward * (load - self.cap) > 0 else load
 
@@ -129,32 +152,32 @@ class GrowthTarget:
         return load != self.cap
 
     def miss(self, load: float, response: Response, damage: Floats) -> float:
-        def excess(factor: float, guess: Floats) -> tuple[float, float, Floats]:
-            self.problem.drive(factor * response.driving_energy)
-            found = self.problem.minimiser(guess, self.problem.gradient(guess), self.tolerance / 10)
-            return factor, self._share(found) - 1, found
-
-        old = new = excess(1.0, damage)
-        self._next, self._at_cap = (new[2], 1.0), load == self.cap and new[1] <= 0
-        if self._at_cap or not new[1]:
-            return 0.0
-        step = float(np.clip(-1.2 * new[1] / self._stiffness, -0.3, 0.3))
-        while old[1] * new[1] > 0:
-            if new[0] > _STRONGEST:
-                return UNDRIVEN
-            old, new = new, excess(new[0] * np.exp(step), new[2])
-            step *= 3
-        for _ in range(20):
-            share = old[1] / (old[1] - new[1])
-            if min(abs(old[1]), abs(new[1])) < 0.02 or abs(new[1] - old[1]) < 0.3:
+        search, exponent, found = SecantSearch(self._stiffness, 1), 0.0, {}
+        for _ in range(_FACTORS):
+            self.problem.drive(np.exp(exponent) * response.driving_energy)
+            gradient = self.problem.gradient(damage)
+            found[exponent] = damage = self.problem.minimiser(damage, gradient, self.tolerance / 10)
+            excess = self._share(damage) - 1
+            search.add(exponent, excess, exact=excess > -1)
+            if len(found) == 1:
+                self._next, self._at_cap = (damage, 1.0), load == self.cap and excess <= 0
+            if self._at_cap or not excess:
+                self._next = damage, np.exp(exponent)
+                return float(np.expm1(-exponent))
+            other = search.opposite() or search.trials[max(len(found) - 2, 0)]
+            near = min(abs(excess), abs(other.value)) < 0.02 or abs(excess - other.value) < 0.3
+            share = excess / (excess - other.value) if excess != other.value else np.inf
+            if near and -0.5 < share < 1:
+                exponent += share * (other.x - exponent)
+                self._next = damage + share * (found[other.x] - damage), np.exp(exponent)
+                self._stiffness = search.slope
+                return float(np.expm1(-exponent))
+            if abs(exponent) >= np.log(_STRONGEST) and not search.opposite():
+                if excess < 0:
+                    return UNDRIVEN
                 break
-            share = float(np.clip(share, 0.15, 0.85))
-            middle = excess(old[0] + share * (new[0] - old[0]), old[2] + share * (new[2] - old[2]))
-            old, new = (old, middle) if middle[1] * old[1] < 0 else (middle, new)
-        self._stiffness = (new[1] - old[1]) / np.log(new[0] / old[0])
-        factor = old[0] + share * (new[0] - old[0])
-        self._next = old[2] + share * (new[2] - old[2]), factor
-        return 1 / factor - 1
+            exponent = float(np.clip(search.next(0.3), *np.log([1 / _STRONGEST, _STRONGEST])))
+        raise ConvergenceError("no load was found at which the cracks grow as little as they are to")
 
     def change(self, response: Response, damage_change: Floats) -> float:
         return self.problem.growth(damage_change)

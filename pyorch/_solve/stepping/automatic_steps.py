@@ -1,82 +1,209 @@
-"""Steps that are long while nothing happens, and short where the curve bends or a crack starts."""
+"""Steps that are long while nothing happens, and short where the curve bends or a crack grows."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from pyorch._errors import RejectedStepError
+import numpy as np
+
+from pyorch._arrays import Floats
+from pyorch._errors import CollapseError, ConvergenceError, RejectedStepError
+from pyorch._solve.coupling.targets import GrowthTarget
 from pyorch._solve.state import State
 from pyorch._solve.stepping.control import Advance, Change, GivenStep, Limits
 
-# The force may leave the line of the step before by these shares of its peak. The first bounds what
-# a step can hide of a new peak.
+# A step may leave the line of the one before by these shares of the largest load, force and motion.
+# The first bounds what a step can hide of a new peak.
 _BEND_AT_A_PEAK, _BEND_ELSEWHERE = 0.004, 0.02
-_MOST_DAMAGE = 0.25  # that a node may gain in one step
+_MOST_DAMAGE, _MOST_ON_A_PATH = 0.25, 0.5  # that a node may gain in one step
 _FIRST_DAMAGE = 0.002  # likewise in the first step of a part, where the force has no line yet
-_FIRST, _LONGEST = 0.01, 0.1  # of the part
-_SHORTEST = 0.004  # of the load, or of a hold: such a step is taken whatever happens in it
-_LEAST = 1e-6  # of the part, for a load near zero
+_JUMP = 0.01  # of the load, where the path is lost
+_CURVE = ("load", "force", "motion")
+_LARGEST = ("largest_load", "peak_force", "largest_motion")
+
+
+class Durations(NamedTuple):
+    first: float | None
+    """If the step is the first of its part."""
+    shortest: float
+    """Such a step is taken whatever happens in it."""
+    longest: float
 
 
 class AutomaticStep:
-    """The next step within `part`, which is a whole part of the path."""
+    """The next step along `ahead`, which leads from the state to the next corner.
 
-    def __init__(self, part: GivenStep, state: State) -> None:
-        self._part, self._span = part, part.times[1] - part.times[0]
-        self._start = self._end = state.now.time
-        self.load = part.load_at(self._start)
-        self._force, self._peak = state.number("force"), state.number("peak_force")
-        within = self._start > part.times[0] and "next_step" in state.arrays
-        self._size = state.number("next_step") if within else _FIRST * self._span
-        self._rate = state.number("force_rate") if within else None
-        self._most_damage = _MOST_DAMAGE if within else _FIRST_DAMAGE
+    A load that is found may pass one of the `corners` only in the shortest step.
+    """
+
+    def __init__(self, ahead: GivenStep, state: State, bounds: Durations, corners: Floats) -> None:
+        self._ahead, self._state, self._bounds, self._corners = ahead, state, bounds, corners
+        self._step, self._size = ahead, bounds.first or state.number("next_step")
+        self._now = np.array([state.now.load, state.number("force"), state.number("motion")])
+        self._largest = np.array([state.number(key) for key in _LARGEST])
+        self._line = np.array([state.number(f"{key}_change") for key in _CURVE])
+        self._has_line = bounds.first is None and "time_change" in state.arrays
+        self._most_damage = _MOST_DAMAGE if self._has_line else _FIRST_DAMAGE
+        self._tried: Change | None = None
+        self._taken: Change | None = None
         self._used, self._rejected = 0.0, False
 
     @property
+    def load(self) -> float:
+        return self._step.load
+
+    @property
     def outwards(self) -> bool:
-        return replace(self._part, loads=(self._part.load_at(self._start), self.load)).outwards
+        return self._step.outwards
 
     def take(self, advance: Advance) -> bool:
-        """As `GivenStep.take`, with limits for `advance` to apply before it commits."""
-        part, start, size = self._part, self._start, self._size
+        """As `GivenStep.take`. Each rejection shortens the step, and the shortest has no limits."""
+        (start, end), bounds = self._ahead.times, self._bounds
         while True:
-            size = max(size, self._shortest())
-            end = part.times[1] if start + 1.01 * size >= part.times[1] else start + size
-            limits = Limits(_MOST_DAMAGE, self._check) if size > self._shortest() else None
-            self.load = part.load_at(end)
-
-            def limited(time: float, load: float, limits: Limits | None = limits) -> None:
-                advance(time, load, limits)
-                self._end = time
-
+            size = self._size = min(max(self._size, bounds.shortest), bounds.longest)
+            reaches = 1.01 * size >= end - start
+            self._step = self._ahead.between(start, end if reaches else start + size)
+            self._tried = None
             try:
-                return GivenStep((start, end), (part.load_at(start), self.load), part.cuts).take(
-                    limited
-                )
+                return self._attempt(advance)
             except RejectedStepError:
-                if self._end > start:  # a cut has committed a part of it
+                if self._taken:  # a cut has committed a part of it
                     return True
-                size, self._rejected = (end - start) / 2, True
+                self._rejected = True
+                self._shorten()
 
     def marks(self, force: float) -> dict[str, float]:
-        size = self._end - self._start
-        # After a rejection, what caused it is still ahead.
-        growth = 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
+        assert self._taken is not None
+        end = np.array([self._taken.load, force, self._taken.motion])
         return {
-            "next_step": min(growth * size, _LONGEST * self._span),
-            "force_rate": (force - self._force) / size,
+            "next_step": self._size * self._lengthening(),
+            "motion": self._taken.motion,
+            "time_change": self._taken.time - self._state.now.time,
+            **dict(zip((f"{key}_change" for key in _CURVE), end - self._now, strict=True)),
+            **dict(zip(_LARGEST, np.maximum(self._largest, np.abs(end)), strict=True)),
         }
 
-    def _shortest(self) -> float:
-        first, last = self._part.loads
-        share = abs(self._part.load_at(self._start) / (last - first)) if last != first else 1
-        return self._span * max(_SHORTEST * min(share, 1), _LEAST)
+    def _attempt(self, advance: Advance) -> bool:
+        limits = Limits(_MOST_DAMAGE if self._can_shorten() else np.inf, self._check)
+
+        def limited(time: float, load: float) -> None:
+            advance(time, load, limits)
+            self._taken = self._tried
+
+        return self._step.take(limited)
+
+    def _can_shorten(self) -> bool:
+        return min(self._size, self._step.duration) > self._bounds.shortest
+
+    def _shorten(self) -> None:
+        self._size = self._step.duration / 2
+
+    def _lengthening(self) -> float:
+        """After a rejection, what caused it is still ahead."""
+        return 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
 
     def _check(self, change: Change) -> None:
-        used = change.damage / self._most_damage
-        if self._rate is not None:
-            expected = self._force + self._rate * (change.time - self._start)
-            allowed = _BEND_AT_A_PEAK if abs(expected) > self._peak else _BEND_ELSEWHERE
-            if scale := allowed * max(self._peak, abs(change.force)):
-                used = max(used, (abs(change.force - expected) / scale) ** 0.5)
-        if used > 1 or change.onset:
+        self._tried = change
+        self._used = max(change.damage / self._most_damage, self._bend(change) ** 0.5)
+        if (self._used > 1 or self._passes_an_event(change)) and self._can_shorten():
             raise RejectedStepError
-        self._used = used
+
+    def _passes_an_event(self, change: Change) -> bool:
+        passed = (self._corners - self._now[0]) * (self._corners - change.load) < 0
+        return change.onset or bool(passed.any())
+
+    def _bend(self, change: Change) -> float:
+        """How far the step ends from the line of the one before, over what is allowed."""
+        if not self._has_line:
+            return 0.0
+        # Under applied forces the force is the load, and only the motion shows a bend.
+        end = np.array([change.load, change.force, change.motion])
+        units = np.maximum(np.maximum(self._largest, np.abs(end)), np.finfo(float).tiny)
+        along = self._along(change, self._line / units, (end - self._now) / units)
+        expected = self._now + along * self._line
+        allowed = _BEND_AT_A_PEAK if abs(expected[1]) >= self._largest[1] > 0 else _BEND_ELSEWHERE
+        return float(np.abs((end - expected) / units).max()) / allowed
+
+    def _along(self, change: Change, line: Floats, step: Floats) -> float:
+        """How many times the step before this one should amount to."""
+        return (change.time - self._state.now.time) / self._state.number("time_change")
+
+
+class PathStep(AutomaticStep):
+    """It also ends once the cracks have grown by a set amount. Its load may then have fallen.
+
+    `least` is the smallest such target. The part ends at the load `goal`, of number `waypoint`.
+    """
+
+    def __init__(
+        self, ahead: GivenStep, state: State, bounds: Durations, least: GrowthTarget, goal: float
+    ) -> None:
+        super().__init__(ahead, state, bounds, np.empty(0))
+        self._least, self._goal, self._most_damage = least, goal, _MOST_ON_A_PATH
+        self._growth = max(state.number("growth_step"), least.amount)
+        self._retries, self._jumped = min(ahead.cuts, 1), False
+
+    @property
+    def outwards(self) -> bool:
+        return self._least.forward * self._state.now.load > 0
+
+    def marks(self, force: float) -> dict[str, float]:
+        assert self._taken is not None
+        change, factor = self._taken, self._lengthening()
+        # Only a limit that was felt may grow.
+        grew = change.growth > self._growth / 3
+        return super().marks(force) | {
+            "waypoint": self._state.number("waypoint") + (change.load == self._goal),
+            "next_step": self._size * (factor if change.load == self.load else 1),
+            "growth_step": max(self._growth, change.growth) * (factor if grew else 1),
+            "jumped": self._jumped and change.damage > _MOST_ON_A_PATH,
+        }
+
+    def _attempt(self, advance: Advance) -> bool:
+        target = replace(self._least, amount=self._growth, cap=self.load)
+        try:
+            advance(self._step.times[1], self.load, Limits(np.inf, self._check), target)
+        except (ConvergenceError, CollapseError):
+            if not self._retries:
+                return self._jump(advance)
+            self._retries, self._tried = self._retries - 1, None
+            raise RejectedStepError from None
+        self._taken = self._tried
+        return True
+
+    def _jump(self, advance: Advance) -> bool:
+        """Where the path is lost, move the load on a little, and let the body find its own way."""
+        (start, end), self._jumped = self._ahead.times, True
+        size = _JUMP * (abs(self._state.now.load) or self._step.duration)
+        self._step = self._ahead.between(start, min(start + size, end))
+        try:
+            advance(self._step.times[1], self.load, Limits(np.inf, self._check))
+        except CollapseError:
+            return False
+        self._taken = self._tried
+        return True
+
+    def _shorter(self) -> tuple[float, float]:
+        """The duration and the growth to try next. Each is cut if it may be to blame."""
+        size, growth, change = min(self._size, self._step.duration), self._growth, self._tried
+        if change is None or change.load == self.load:
+            size /= 2
+        if change is None:
+            growth /= 3
+        elif change.damage > 1.5 * self._least.least_gain:
+            growth = min(growth, change.growth) / min(max(2, self._used), 4)
+        return max(size, self._bounds.shortest), max(growth, self._least.amount)
+
+    def _can_shorten(self) -> bool:
+        size, growth = self._shorter()
+        shorter = size < 0.99 * min(self._size, self._step.duration) or growth < self._growth
+        return shorter and not self._jumped
+
+    def _shorten(self) -> None:
+        self._size, self._growth = self._shorter()
+
+    def _passes_an_event(self, change: Change) -> bool:
+        return False
+
+    def _along(self, change: Change, line: Floats, step: Floats) -> float:
+        """To the nearest point of the line, since the load may turn back."""
+        return float(max(step @ line, 0) / (line @ line)) if line.any() else 0.0

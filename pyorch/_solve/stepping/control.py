@@ -1,4 +1,4 @@
-"""Choosing the steps: those that the case gives, cut in time where they are too long."""
+"""A step with a given end, divided where it is too long or passes a limit load."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from pyorch._errors import CollapseError, ConvergenceError, RunError, StepTooLon
 from pyorch._solve.coupling.targets import Target
 
 _SHORTEST = 1e-6  # of a step
-_MOST_PARTS = 10  # at once: a behaviour may ask for less once the step is shorter
+_MOST_PARTS = 16  # at once: the shorter steps will tell if they are still too long
 _LIMIT_ACCURACY = 5e-4
 
 
@@ -66,12 +66,18 @@ class Control(Protocol):
 
 
 def reach(
-    attempt: Callable[[float], None], start: float, end: float, cuts: int, share: float = 1.0
+    attempt: Callable[[float], None],
+    start: float,
+    end: float,
+    cuts: int,
+    share: float = 1.0,
+    resolution: Callable[[float, float], float] = lambda start, end: np.inf,
 ) -> None:
     """Call `attempt` with times that lead to `end`. One that raises must leave no trace.
 
     A step that does not converge is halved, at most `cuts` times over. One that a behaviour finds
-    too long is divided as it asks.
+    too long is divided as it asks. So is one that collapses, until it is no longer than its
+    `resolution`. A collapse costs far more than a balance, so many parts are better than two.
     """
     try:
         return attempt(end)
@@ -79,18 +85,23 @@ def reach(
         parts = max(2, ceil(1 / max(error.factor, 1 / _MOST_PARTS) - 1e-9))
         if share / parts < _SHORTEST:
             raise RunError(f"{error}, even at {share:.0e} of the step: give more steps") from None
+    except CollapseError:
+        # The verdict comes from close by, where a poor guess cannot be what felled the body.
+        parts = min(ceil((end - start) / resolution(start, end) - 1e-6), _MOST_PARTS)
+        if parts < 2:
+            raise
     except ConvergenceError:
         if cuts == 0:
             raise
         parts, cuts = 2, cuts - 1
     for low, high in pairwise(np.linspace(start, end, parts + 1).tolist()):
-        reach(attempt, low, high, cuts, share / parts)
+        reach(attempt, low, high, cuts, share / parts, resolution)
     return None
 
 
 @dataclass(frozen=True)
 class GivenStep:
-    """A step of the case's path, within which the load is linear in time."""
+    """A stretch of the case's path, within which the load is linear in time."""
 
     times: tuple[float, float]
     loads: tuple[float, float]
@@ -101,6 +112,10 @@ class GivenStep:
         return self.loads[1]
 
     @property
+    def duration(self) -> float:
+        return self.times[1] - self.times[0]
+
+    @property
     def outwards(self) -> bool:
         return abs(self.loads[1]) >= abs(self.loads[0]) and self.loads[0] * self.loads[1] > 0
 
@@ -109,41 +124,25 @@ class GivenStep:
         return {}
 
     def take(self, advance: Callable[[float, float], None]) -> bool:
-        """Call `advance` with times and loads up to the step's end, and say if it got there.
-
-        Where the body collapses on the way, bisection closes in on the last moment that it stands.
-        """
-        start, end = self.times
-        standing, fallen = start, end
-
-        def attempt(time: float) -> None:
-            nonlocal standing
-            advance(time, self.load_at(time))
-            standing = time
-
-        target = end
-        while standing < end:
-            # The verdict comes from close by, where a poor guess cannot be what felled the body.
-            decisive = self._close(standing, target)
-            try:
-                reach(attempt, standing, target, self.cuts)
-            except CollapseError:
-                if decisive:
-                    return False
-                fallen = target
-            if standing >= fallen:
-                fallen = end
-            target = fallen if self._close(standing, fallen) else (standing + fallen) / 2
+        """Call `advance` with times and loads up to the step's end, or up to a limit load."""
+        try:
+            reach(lambda t: advance(t, self.load_at(t)), *self.times, self.cuts, 1, self._accuracy)
+        except CollapseError:
+            return False
         return True
 
     def load_at(self, time: float) -> float:
         return float(np.interp(time, self.times, self.loads))
 
-    def _close(self, early: float, late: float) -> bool:
-        if late - early <= _SHORTEST * (self.times[1] - self.times[0]):
-            return True
-        if self.loads[0] == self.loads[1]:
-            return late - early <= _LIMIT_ACCURACY * late
-        return abs(self.load_at(late) - self.load_at(early)) <= _LIMIT_ACCURACY * abs(
-            self.load_at(late)
-        )
+    def between(self, start: float, end: float) -> "GivenStep":
+        return GivenStep((start, end), (self.load_at(start), self.load_at(end)), self.cuts)
+
+    def doubling_time(self, time: float) -> float:
+        """That in which the load changes by its own size. In a hold it is the time gone by."""
+        rate = (self.loads[1] - self.loads[0]) / self.duration
+        return abs(self.load_at(time) / rate) if rate else time
+
+    def _accuracy(self, early: float, late: float) -> float:
+        """How closely the time of a collapse between these two is to be known."""
+        least = min(map(self.doubling_time, (early, late)))
+        return max(_LIMIT_ACCURACY * least, _SHORTEST * self.duration)

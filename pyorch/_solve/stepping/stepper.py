@@ -103,6 +103,8 @@ class TimeStepper:
             limits.check(Change(time, found.at.load, force, motion, gain, growth, onset))
 
         before = self.now
+        if self._model.control == "path":  # its time is the way that the load has gone
+            time = before.time + abs(found.at.load - before.load)
         self._commit(time, found)
         if target:
             samples = (before, self.now)
