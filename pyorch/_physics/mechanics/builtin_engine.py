@@ -8,6 +8,7 @@ from pyorch._arrays import Floats
 from pyorch._errors import ConvergenceError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.line_search import LineSearch
+from pyorch._model.force_pattern import force_pattern
 from pyorch._model.model import Model
 from pyorch._physics.flow.crack_fluid import Fluid, InjectedFluid
 from pyorch._physics.heat.temperature import TemperatureField, check_series
@@ -71,6 +72,9 @@ class BuiltinEngine:
 
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         model = self._model
+        self._held = force_pattern(model) if np.isnan(at.load) else None
+        if self._held is not None:
+            self._held, at = self._held / self._ranks.norm(self._held), at._replace(load=0.0)
         # At a new load the guess often passes as it stands, and no tangent is needed.
         if predicted := at != self._at:
             self._at = at
@@ -204,6 +208,8 @@ class BuiltinEngine:
             self._term_energy = ranks.sum(energy)
             self._residual += ranks.add_shared(force)
         self._residual[self._model.fixed_dofs] = 0
+        if self._held is not None:  # the load takes up this part
+            self._residual -= self._held * ranks.dot(self._held, self._residual)
 
     def _unbalanced(self, displacement: Floats, allowed: float) -> float:
         """The residual's norm, or zero where it is lost in the rounding of the forces."""
@@ -226,6 +232,10 @@ class BuiltinEngine:
         for term in self._terms:
             term.update_stiffness(self._matrix)
         step = self._linear.solve(self._matrix, self._residual, tolerance, self._weights)
+        if (held := self._held) is not None:
+            push = self._ranks.norm(self._residual) * held
+            along = self._linear.solve(self._matrix, push, tolerance, self._weights)
+            step -= along * self._ranks.dot(held, step) / self._ranks.dot(held, along)
         if self._contact:
             floating = self._contact.floating()
             step -= floating @ self._ranks.dots(floating.T, step)

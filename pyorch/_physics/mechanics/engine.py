@@ -10,6 +10,9 @@ from pyorch._ranks import ALONE, Ranks
 INSTANT = 1e-9
 """The time, as a share of the first step, in which an initial stress finds its balance."""
 
+CARRIED = float("nan")
+"""In place of a load: the model's `force_pattern` keeps the travel of the guess, at any load."""
+
 CellFields = Callable[[], dict[str, Floats]]
 """Gives cell means by name: `strain` and `stress` as Kelvin vectors (cells, 6).
 

@@ -14,10 +14,10 @@ from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Engine, Response
 from pyorch._solve.stepping.prediction import Sample
 
-UNDRIVEN = -1.0
-"""The miss of the growth where nothing drives the damage."""
 _LAGGING = 0.2  # a miss of the drive that the next iteration may take up
 _STRONGEST = 100.0  # the largest factor on the drive, and its inverse the least
+UNDRIVEN, OVERDRIVEN = -1.0, _STRONGEST
+"""The misses of the growth where no such factor is enough."""
 _FACTORS = 30  # trials
 _LEAST_GAIN = 0.002  # at the node that gains most
 _LEAST_GROWTH = 0.001  # as a damage in a cube of side ℓ, or in as much of one as the body holds
@@ -173,11 +173,9 @@ class GrowthTarget:
                 self._stiffness = search.slope
                 return float(np.expm1(-exponent))
             if abs(exponent) >= np.log(_STRONGEST) and not search.opposite():
-                if excess < 0:
-                    return UNDRIVEN
-                break
-            exponent = float(np.clip(search.next(0.3), *np.log([1 / _STRONGEST, _STRONGEST])))
-        raise ConvergenceError("no load was found at which the cracks grow as little as they are to")
+                return UNDRIVEN if excess < 0 else OVERDRIVEN
+            exponent = float(np.clip(search.next(0.3), -np.log(_STRONGEST), np.log(_STRONGEST)))
+        raise ConvergenceError("no drive was found that gives the cracks their growth")
 
     def change(self, response: Response, damage_change: Floats) -> float:
         return self.problem.growth(damage_change)

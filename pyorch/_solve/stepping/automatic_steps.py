@@ -140,7 +140,7 @@ class PathStep(AutomaticStep):
         super().__init__(ahead, state, bounds, np.empty(0))
         self._least, self._goal, self._most_damage = least, goal, _MOST_ON_A_PATH
         self._growth = max(state.number("growth_step"), least.amount)
-        self._retries, self._jumped = min(ahead.cuts, 1), False
+        self._retries, self._jumped = ahead.cuts, False
 
     @property
     def outwards(self) -> bool:

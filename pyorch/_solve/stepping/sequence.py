@@ -95,15 +95,16 @@ class StepController:
 
     def _path_step(self, part: GivenStep, state: State, automatic: bool) -> PathStep:
         """Its time is the way that the load has gone, as in any part without a duration."""
-        now, forward = state.now, float(np.sign(part.load - part.loads[0]))
-        ways = forward * (np.append(self._corners if automatic else [], part.load) - now.load)
-        end = np.append(self._corners if automatic else [], part.load)[ways > 0]
-        cap = float(end[ways[ways > 0].argmin()])
-        ahead = GivenStep((now.time, now.time + abs(cap - now.load)), (now.load, cap), part.cuts)
+        now, goal, forward = state.now, part.load, float(np.sign(part.load - part.loads[0]))
+        ahead = self._corners[automatic & ((self._corners - now.load) * (self._corners - goal) < 0)]
+        cap = float(min([goal, *ahead], key=lambda load: forward * load))
+        # Between grips a lost path can jump, which is cheaper than to go on searching for it.
+        cuts = min(part.cuts, 1) if moves_grips(self._model) else part.cuts
+        way = GivenStep((now.time, now.time + abs(cap - now.load)), (now.load, cap), cuts)
         shortest = max(_SHORTEST * abs(now.load), _LEAST * part.duration)
         bounds = Durations(
             _FIRST * part.duration if now.load == part.loads[0] else None,
             *((shortest, max(shortest, _LONGEST * part.duration)) if automatic else (np.inf,) * 2),
         )
         least = GrowthTarget.least(self._model, self._problem, now.damage, cap, forward)
-        return PathStep(ahead, state, bounds, least, part.load)
+        return PathStep(way, state, bounds, least, goal)

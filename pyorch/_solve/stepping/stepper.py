@@ -46,7 +46,7 @@ class TimeStepper:
             engine,
             problem,
             ScaleKeeper(model, stiffness, unloaded),
-            LoadSearch(_nudge(model, stiffness)),
+            LoadSearch(model, _nudge(model, stiffness)),
             self._watch,
         )
         self._stability = StabilityCheck(model, self.solver, problem, numbering.order)
