@@ -19,9 +19,9 @@ from pyorch._solve.coupling.targets import Target
 from pyorch._solve.engines import open_engine
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.state import State
-from pyorch._solve.stepping.control import Control, Limits
+from pyorch._solve.stepping.control import Limits
 from pyorch._solve.stepping.prediction import Sample
-from pyorch._solve.stepping.sequence import StepController
+from pyorch._solve.stepping.sequence import Control, StepController
 from pyorch._solve.stepping.stepper import TimeStepper
 
 T = TypeVar("T")

@@ -59,16 +59,6 @@ def refuse_changed_series(model: Model, memory: Floats) -> None:
         )
 
 
-def diffusion_time(model: Model) -> float:
-    """h² / κ, in which heat crosses the smallest cell. It is infinite if none diffuses."""
-    if model.temperature is None or model.temperature.diffusivity is None:
-        return np.inf
-    edges = (np.diff(model.mesh.points[block.nodes], axis=1) for block in model.mesh.blocks)
-    shortest = min((each**2).sum(axis=2).min(initial=np.inf) for each in edges)
-    ranks = model.mesh.ranks
-    return ranks.min(float(shortest)) / ranks.largest(model.temperature.diffusivity)
-
-
 class TemperatureField:
     """`change` (nodes,) is that at the instant of the last `begin`. Cracks do not alter it."""
 

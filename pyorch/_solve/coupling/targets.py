@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
@@ -24,37 +23,10 @@ _LEAST_GROWTH = 0.001  # as a damage in a cube of side ℓ, or in as much of one
 _FURTHEST = 2.5  # how far to extrapolate, in lengths of the last step
 
 
-class Target(Protocol):
-    @property
-    def forward(self) -> float:
-        """The sign of a change of load that raises the miss, or 0 if that is not known."""
-
-    def capped(self, load: float) -> float:
-        """No further than a load that is not passed, though the target is not yet met."""
-
-    def miss(self, load: float, response: Response, damage: Floats) -> float:
-        """Of the engine's last solve, which was for this damage (nodes,). At a cap it is zero."""
-
-    def allowed(self, reduced: float) -> float:
-        """The miss at which a search may end, given a share of its first one."""
-
-    def is_met(self, miss: float, damage: Floats) -> bool: ...
-
-    def next_damage(self) -> tuple[Floats, float] | None:
-        """If the last `miss` has solved the damage problem: the damage, and the drive's factor."""
-
-    def holds(self, load: float) -> bool:
-        """Whether this load was found for the target, and not set by a cap."""
-
-    def change(self, response: Response, damage_change: Floats) -> float:
-        """The miss, up to a constant, to first order in a change of the next damage."""
-
-    def ahead(self, before: Sample, now: Sample) -> float:
-        """How many times the last step it will take to get there."""
-
-
 @dataclass(frozen=True, eq=False)
 class GaugeTarget:
+    """A gauge is to read `value`. `GrowthTarget` tells what each method is for."""
+
     gauge: Gauge
     engine: Engine
     value: float
@@ -86,10 +58,9 @@ class GaugeTarget:
         return self.miss(np.nan, response, damage_change)
 
     def ahead(self, before: Sample, now: Sample) -> float:
-        last = self.path(now.time) - self.path(before.time)
-        return (
-            float(np.clip((self.value - self.path(now.time)) / last, 0, _FURTHEST)) if last else 0
-        )
+        reading = self.path(now.time)
+        last = reading - self.path(before.time)
+        return float(np.clip((self.value - reading) / last, 0, _FURTHEST)) if last else 0
 
 
 @dataclass(eq=False)
@@ -105,16 +76,16 @@ class GrowthTarget:
     start: Floats
     amount: float
     cap: float
+    """A load that is not passed, though the target is not yet met."""
     forward: float
+    """The sign of a change of load that raises the miss. For a gauge it is 0, as it is unknown."""
     tolerance: float
     least_gain: float
     _stiffness: float = field(default=5.0, init=False)
     """How fast the growth, as a share of `amount`, rises with ln s."""
 
     @classmethod
-    def least(
-        cls, model: Model, problem: DamageProblem, start: Floats, cap: float, forward: float
-    ) -> "GrowthTarget":
+    def least(cls, model: Model, problem: DamageProblem, now: Sample, cap: float) -> "GrowthTarget":
         """The smallest growth that a step is to resolve."""
         points, ranks, tolerance = model.mesh.points, model.mesh.ranks, model.solver.tolerance
         volume = np.minimum(ranks.extent(points), model.length).prod()
@@ -122,17 +93,18 @@ class GrowthTarget:
             radii = ranks.owned(points)[:, 0]
             volume *= 2 * np.pi * ranks.sum(radii.sum()) / ranks.sum(float(len(radii)))
         amount = _LEAST_GROWTH * ranks.min(model.toughness.min()) / model.length * float(volume)
+        start, gain = now.damage, max(_LEAST_GAIN, 10 * tolerance)
         if model.adaptation:  # a crack settles into finer cells by itself, which is no growth
             problem.drive(np.zeros_like(problem.volumes))
             start = np.maximum(start, problem.lower)
             start = problem.minimiser(start, problem.gradient(start), tolerance / 10)
-        gain = max(_LEAST_GAIN, 10 * tolerance)
-        return cls(problem, start, amount, cap, forward, tolerance, gain)
+        return cls(problem, start, amount, cap, float(np.sign(cap - now.load)), tolerance, gain)
 
     def capped(self, load: float) -> float:
         return self.cap if self.forward * (load - self.cap) > 0 else load
 
     def allowed(self, reduced: float) -> float:
+        """The miss at which a search may end, given a share of its first one."""
         return _LAGGING
 
     def is_met(self, miss: float, damage: Floats) -> bool:
@@ -146,12 +118,14 @@ class GrowthTarget:
         return min(self.problem.growth(gain) / self.amount, most / self.least_gain)
 
     def next_damage(self) -> tuple[Floats, float]:
+        """The damage that the last `miss` has solved for, and the drive's factor."""
         return self._next
 
     def holds(self, load: float) -> bool:
         return load != self.cap
 
     def miss(self, load: float, response: Response, damage: Floats) -> float:
+        """Of the engine's last solve, which was for this damage (nodes,). At the cap it is zero."""
         search, exponent, found = SecantSearch(self._stiffness, 1), 0.0, {}
         for _ in range(_FACTORS):
             self.problem.drive(np.exp(exponent) * response.driving_energy)
@@ -159,10 +133,10 @@ class GrowthTarget:
             found[exponent] = damage = self.problem.minimiser(damage, gradient, self.tolerance / 10)
             excess = self._share(damage) - 1
             search.add(exponent, excess, exact=excess > -1)
-            if len(found) == 1:
-                self._next, self._at_cap = (damage, 1.0), load == self.cap and excess <= 0
-            if self._at_cap or not excess:
+            self._at_cap = len(found) == 1 and load == self.cap and excess <= 0
+            if len(found) == 1 or not excess:
                 self._next = damage, np.exp(exponent)
+            if self._at_cap or not excess:
                 return float(np.expm1(-exponent))
             other = search.opposite() or search.trials[max(len(found) - 2, 0)]
             near = min(abs(excess), abs(other.value)) < 0.02 or abs(excess - other.value) < 0.3
@@ -178,11 +152,16 @@ class GrowthTarget:
         raise ConvergenceError("no drive was found that gives the cracks their growth")
 
     def change(self, response: Response, damage_change: Floats) -> float:
+        """The miss, up to a constant, to first order in a change of the next damage."""
         return self.problem.growth(damage_change)
 
     def ahead(self, before: Sample, now: Sample) -> float:
+        """How many times the last step it will take to get there."""
         grown, moved = self._share(2 * now.damage - before.damage), now.load - before.load
         by_growth = 1 / grown if grown > 0 else np.inf
         by_load = (self.cap - now.load) / moved if self.forward * moved > 0 else np.inf
         nearest = min(by_growth, by_load)
         return min(nearest, _FURTHEST) if np.isfinite(nearest) else 0.0
+
+
+Target = GaugeTarget | GrowthTarget

@@ -45,7 +45,7 @@ class AutomaticStep:
         self._most_damage = _MOST_DAMAGE if self._has_line else _FIRST_DAMAGE
         self._tried: Change | None = None
         self._taken: Change | None = None
-        self._used, self._rejected = 0.0, False
+        self._used, self._rejected, self._factor = 0.0, False, 1.0
 
     @property
     def load(self) -> float:
@@ -75,7 +75,7 @@ class AutomaticStep:
         assert self._taken is not None
         end = np.array([self._taken.load, force, self._taken.motion])
         return {
-            "next_step": self._size * self._lengthening(),
+            "next_step": self._size * self._factor,
             "motion": self._taken.motion,
             "time_change": self._taken.time - self._state.now.time,
             **dict(zip((f"{key}_change" for key in _CURVE), end - self._now, strict=True)),
@@ -97,19 +97,14 @@ class AutomaticStep:
     def _shorten(self) -> None:
         self._size = self._step.duration / 2
 
-    def _lengthening(self) -> float:
-        """After a rejection, what caused it is still ahead."""
-        return 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
-
     def _check(self, change: Change) -> None:
         self._tried = change
         self._used = max(change.damage / self._most_damage, self._bend(change) ** 0.5)
-        if (self._used > 1 or self._passes_an_event(change)) and self._can_shorten():
-            raise RejectedStepError
-
-    def _passes_an_event(self, change: Change) -> bool:
+        # After a rejection, what caused it is still ahead.
+        self._factor = 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
         passed = (self._corners - self._now[0]) * (self._corners - change.load) < 0
-        return change.onset or bool(passed.any())
+        if (self._used > 1 or change.onset or passed.any()) and self._can_shorten():
+            raise RejectedStepError
 
     def _bend(self, change: Change) -> float:
         """How far the step ends from the line of the one before, over what is allowed."""
@@ -131,7 +126,7 @@ class AutomaticStep:
 class PathStep(AutomaticStep):
     """It also ends once the cracks have grown by a set amount. Its load may then have fallen.
 
-    `least` is the smallest such target. The part ends at the load `goal`, of number `waypoint`.
+    `least` is the smallest such target. The part ends at the load `goal`.
     """
 
     def __init__(
@@ -140,22 +135,18 @@ class PathStep(AutomaticStep):
         super().__init__(ahead, state, bounds, np.empty(0))
         self._least, self._goal, self._most_damage = least, goal, _MOST_ON_A_PATH
         self._growth = max(state.number("growth_step"), least.amount)
-        self._retries, self._jumped = ahead.cuts, False
-
-    @property
-    def outwards(self) -> bool:
-        return self._least.forward * self._state.now.load > 0
+        self._failures = 0
 
     def marks(self, force: float) -> dict[str, float]:
         assert self._taken is not None
-        change, factor = self._taken, self._lengthening()
+        change, factor = self._taken, self._factor
         # Only a limit that was felt may grow.
         grew = change.growth > self._growth / 3
         return super().marks(force) | {
             "waypoint": self._state.number("waypoint") + (change.load == self._goal),
             "next_step": self._size * (factor if change.load == self.load else 1),
             "growth_step": max(self._growth, change.growth) * (factor if grew else 1),
-            "jumped": self._jumped and change.damage > _MOST_ON_A_PATH,
+            "jumped": self._failures > self._ahead.cuts and change.damage > _MOST_ON_A_PATH,
         }
 
     def _attempt(self, advance: Advance) -> bool:
@@ -163,22 +154,13 @@ class PathStep(AutomaticStep):
         try:
             advance(self._step.times[1], self.load, Limits(np.inf, self._check), target)
         except (ConvergenceError, CollapseError):
-            if not self._retries:
-                return self._jump(advance)
-            self._retries, self._tried = self._retries - 1, None
-            raise RejectedStepError from None
-        self._taken = self._tried
-        return True
-
-    def _jump(self, advance: Advance) -> bool:
-        """Where the path is lost, move the load on a little, and let the body find its own way."""
-        (start, end), self._jumped = self._ahead.times, True
-        size = _JUMP * (abs(self._state.now.load) or self._step.duration)
-        self._step = self._ahead.between(start, min(start + size, end))
-        try:
-            advance(self._step.times[1], self.load, Limits(np.inf, self._check))
-        except CollapseError:
-            return False
+            self._failures, self._tried = self._failures + 1, None
+            if self._failures <= self._ahead.cuts:
+                raise RejectedStepError from None
+            # The path is lost, so move the load on a little, and let the body find its own way.
+            (start, end), size = self._ahead.times, abs(self._now[0]) or self._step.duration
+            self._step = self._ahead.between(start, min(start + _JUMP * size, end))
+            return super()._attempt(advance)
         self._taken = self._tried
         return True
 
@@ -196,14 +178,11 @@ class PathStep(AutomaticStep):
     def _can_shorten(self) -> bool:
         size, growth = self._shorter()
         shorter = size < 0.99 * min(self._size, self._step.duration) or growth < self._growth
-        return shorter and not self._jumped
+        return shorter and self._failures <= self._ahead.cuts
 
     def _shorten(self) -> None:
         self._size, self._growth = self._shorter()
 
-    def _passes_an_event(self, change: Change) -> bool:
-        return False
-
     def _along(self, change: Change, line: Floats, step: Floats) -> float:
         """To the nearest point of the line, since the load may turn back."""
-        return float(max(step @ line, 0) / (line @ line)) if line.any() else 0.0
+        return max(float(step @ line), 0) / float(line @ line) if line.any() else 0.0

@@ -47,24 +47,6 @@ class Advance(Protocol):
         """Take a time step and commit it, or raise and leave no trace."""
 
 
-class Control(Protocol):
-    """One step of the history. Its `load` is what the path prescribes, such as a gauge's value."""
-
-    @property
-    def load(self) -> float:
-        """Where the last attempt was headed."""
-
-    @property
-    def outwards(self) -> bool:
-        """Whether the step takes no load off, so that a force that falls has given way."""
-
-    def take(self, advance: Advance) -> bool:
-        """Say if the step got to its end, which a body that collapses does not."""
-
-    def marks(self, force: float) -> dict[str, float]:
-        """What the next step needs to know of this one, which has ended at `force`."""
-
-
 def reach(
     attempt: Callable[[float], None],
     start: float,
@@ -101,7 +83,7 @@ def reach(
 
 @dataclass(frozen=True)
 class GivenStep:
-    """A stretch of the case's path, within which the load is linear in time."""
+    """A stretch of the case's path. What it prescribes, its `load`, is linear in time."""
 
     times: tuple[float, float]
     loads: tuple[float, float]
@@ -117,6 +99,7 @@ class GivenStep:
 
     @property
     def outwards(self) -> bool:
+        """Whether the step takes no load off, so that a force that falls has given way."""
         return abs(self.loads[1]) >= abs(self.loads[0]) and self.loads[0] * self.loads[1] > 0
 
     def marks(self, force: float) -> dict[str, float]:
@@ -124,7 +107,7 @@ class GivenStep:
         return {}
 
     def take(self, advance: Callable[[float, float], None]) -> bool:
-        """Call `advance` with times and loads up to the step's end, or up to a limit load."""
+        """Call `advance` with times and loads up to the step's end, and say if it got there."""
         try:
             reach(lambda t: advance(t, self.load_at(t)), *self.times, self.cuts, 1, self._accuracy)
         except CollapseError:

@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from pyorch._case.build.controls import is_taken_back, moves_grips, timed_behaviour
+from pyorch._case.build.controls import is_taken_back, moves_grips
+from pyorch._case.build.corners import corner_loads, corner_times, fastest_transient
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
-from pyorch._physics.heat.temperature import diffusion_time
 from pyorch._solve.coupling.targets import GrowthTarget
 from pyorch._solve.state import State
 from pyorch._solve.stepping.automatic_steps import AutomaticStep, Durations, PathStep
-from pyorch._solve.stepping.control import Control, GivenStep
-from pyorch._solve.stepping.corners import corner_loads, corner_times
+from pyorch._solve.stepping.control import GivenStep
 from pyorch._solve.stepping.prediction import Sample
 
 _FIRST, _LONGEST = 0.01, 0.1  # of a part
 _SHORTEST = 0.004  # of the load, or of the way between two corners
 _LEAST = 1e-6  # of that way, for a load near zero
 _TRANSIENT = (0.02, 0.2)  # the shortest and the longest step, as shares of a transient's age
+_WHOLE = Durations(np.inf, np.inf, np.inf)
+
+Control = GivenStep | AutomaticStep
 
 
 def next_waypoint(model: Model, state: State) -> int:
@@ -59,52 +61,41 @@ class StepController:
     """Chooses the steps on one mesh. What it learns from each step lies in the state."""
 
     def __init__(self, model: Model, problem: DamageProblem) -> None:
-        self._model, self._problem = model, problem
-        self._times, self._loads = np.append(0.0, model.times), np.append(0.0, model.loads)
-        self._corners, ranks = corner_loads(model), model.mesh.ranks
-        known = self._corners if model.control == "load" else np.empty(0)
-        self._stops = ranks.from_first(lambda: corner_times(model, known))
-        # What acts from the start sets off transients, of which this is the fastest.
-        self._fastest = diffusion_time(model)
-        if model.automatic.any() and ranks.any(timed_behaviour(model) is not None):
-            self._fastest = min(self._fastest, _FIRST**2 * float(model.times[0]))
+        self._model, self._problem, self._fastest = model, problem, fastest_transient(model)
+        self._points = np.pad([model.times, model.loads], ((0, 0), (1, 0)))
+        self._corners, self._stops = corner_loads(model), corner_times(model)
 
     def next_step(self, state: State) -> Control:
         model, now, cuts = self._model, state.now, self._model.solver.max_cuts
         at = next_waypoint(model, state)
-        times, loads = (tuple(each[at : at + 2].tolist()) for each in (self._times, self._loads))
-        part = GivenStep(times, loads, cuts)
+        times, loads = map(tuple, self._points[:, at : at + 2].tolist())
+        part, automatic = GivenStep(times, loads, cuts), model.automatic[at]
         if model.control == "path":
-            return self._path_step(part, state, bool(model.automatic[at]))
-        if not model.automatic[at]:
-            start = now.load if model.control == "load" else part.load_at(now.time)
-            return GivenStep((now.time, times[1]), (start, part.load), cuts)
+            ahead = (self._corners - now.load) * (self._corners - part.load) < 0
+            cap = min(
+                [part.load, *self._corners[ahead & automatic]], key=lambda x: abs(x - now.load)
+            )
+            # Between grips a lost path can jump, which is cheaper than to go on searching for it.
+            cuts = min(cuts, 1) if moves_grips(model) else cuts
+            way = GivenStep((now.time, now.time + abs(cap - now.load)), (now.load, cap), cuts)
+            bounds = _durations(part, way, part.duration, np.inf, now.load == loads[0])
+            least = GrowthTarget.least(model, self._problem, now, cap)
+            return PathStep(way, state, bounds if automatic else _WHOLE, least, part.load)
+        if not automatic:
+            return part.between(now.time, times[1])
         stop = int(np.searchsorted(self._stops, now.time * (1 + 1e-13), side="right"))
         last, following = self._stops[stop - 1 : stop + 1].tolist()
         # A transient is no faster than the stretch of the history that has set it off.
         age = max(now.time - self._stops[max(stop - 2, 0)], self._fastest)
-        load_time = part.doubling_time(now.time) if loads[0] != loads[1] else np.inf
-        shortest = _SHORTEST * min(load_time, following - last)
-        bounds = Durations(
-            _FIRST * part.duration if now.time <= times[0] else None,
-            min(max(shortest, _LEAST * (following - last)), _TRANSIENT[0] * age),
-            min(_LONGEST * part.duration, _TRANSIENT[1] * age),
-        )
-        unknown = np.empty(0) if model.control == "load" else self._corners
-        return AutomaticStep(part.between(now.time, following), state, bounds, unknown)
+        way = part.between(now.time, following)
+        bounds = _durations(part, way, following - last, age, now.time <= times[0])
+        unplaced = self._corners[:0] if model.control == "load" else self._corners
+        return AutomaticStep(way, state, bounds, unplaced)
 
-    def _path_step(self, part: GivenStep, state: State, automatic: bool) -> PathStep:
-        """Its time is the way that the load has gone, as in any part without a duration."""
-        now, goal, forward = state.now, part.load, float(np.sign(part.load - part.loads[0]))
-        ahead = self._corners[automatic & ((self._corners - now.load) * (self._corners - goal) < 0)]
-        cap = float(min([goal, *ahead], key=lambda load: forward * load))
-        # Between grips a lost path can jump, which is cheaper than to go on searching for it.
-        cuts = min(part.cuts, 1) if moves_grips(self._model) else part.cuts
-        way = GivenStep((now.time, now.time + abs(cap - now.load)), (now.load, cap), cuts)
-        shortest = max(_SHORTEST * abs(now.load), _LEAST * part.duration)
-        bounds = Durations(
-            _FIRST * part.duration if now.load == part.loads[0] else None,
-            *((shortest, max(shortest, _LONGEST * part.duration)) if automatic else (np.inf,) * 2),
-        )
-        least = GrowthTarget.least(self._model, self._problem, now.damage, cap, forward)
-        return PathStep(way, state, bounds, least, goal)
+
+def _durations(part: GivenStep, way: GivenStep, span: float, age: float, first: bool) -> Durations:
+    """For a step along `way`, on a stretch of `part` that lasts `span` from corner to corner."""
+    scale = span if way.loads[0] == way.load else min(way.doubling_time(way.times[0]), span)
+    shortest = min(max(_SHORTEST * scale, _LEAST * span), _TRANSIENT[0] * age)
+    longest = min(_LONGEST * part.duration, _TRANSIENT[1] * age)
+    return Durations(_FIRST * part.duration if first else None, shortest, longest)
