@@ -50,6 +50,13 @@ Update maxwell(double young, double relaxation, double dt, double old, double, d
   return {(old + young * change) / (1 + dt / relaxation), young / (1 + dt / relaxation)};
 }
 
+// It relaxes only what lies above the stress that is its parameter, with a time of 1.
+Update bingham(double young, double threshold, double dt, double old, double, double change) {
+  const double trial = old + young * change;
+  if (trial <= threshold) return {trial, young};
+  return {threshold + (trial - threshold) / (1 + dt), young / (1 + dt)};
+}
+
 // The parameter is the viscosity.
 Update voigt(double young, double viscosity, double dt, double, double strain, double change) {
   return {young * strain + viscosity * change / dt, young + viscosity / dt};
@@ -63,6 +70,11 @@ int Largest(Data& data) {
 template <int N>
 int Maxwell(Data& data) {
   return integrate<N>(data, false, maxwell);
+}
+
+template <int N>
+int Bingham(Data& data) {
+  return integrate<N>(data, false, bingham);
 }
 
 template <int N>
@@ -122,6 +134,7 @@ int Insatiable(Data& data) {
 extern "C" {
 LAW(Largest)
 LAW(Maxwell)
+LAW(Bingham)
 LAW(Voigt)
 LAW(Asking)
 LAW(Doubting)

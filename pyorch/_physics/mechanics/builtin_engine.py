@@ -233,8 +233,8 @@ class BuiltinEngine:
             term.update_stiffness(self._matrix)
         step = self._linear.solve(self._matrix, self._residual, tolerance, self._weights)
         if (held := self._held) is not None:
-            push = self._ranks.norm(self._residual) * held
-            along = self._linear.solve(self._matrix, push, tolerance, self._weights)
+            rough = self._ranks.norm(self._weights * held) / 300
+            along = self._linear.solve(self._matrix, held.copy(), rough, self._weights)
             step -= along * self._ranks.dot(held, step) / self._ranks.dot(held, along)
         if self._contact:
             floating = self._contact.floating()

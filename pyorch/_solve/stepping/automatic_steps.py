@@ -35,6 +35,8 @@ class AutomaticStep:
     A load that is found may pass one of the `corners` only in the shortest step.
     """
 
+    _finds_onset = True
+
     def __init__(self, ahead: GivenStep, state: State, bounds: Durations, corners: Floats) -> None:
         self._ahead, self._state, self._bounds, self._corners = ahead, state, bounds, corners
         self._step, self._size = ahead, bounds.first or state.number("next_step")
@@ -103,7 +105,7 @@ class AutomaticStep:
         # After a rejection, what caused it is still ahead.
         self._factor = 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
         passed = (self._corners - self._now[0]) * (self._corners - change.load) < 0
-        if (self._used > 1 or change.onset or passed.any()) and self._can_shorten():
+        if (self._used > 1 or (change.onset and self._finds_onset) or passed.any()) and self._can_shorten():
             raise RejectedStepError
 
     def _bend(self, change: Change) -> float:
@@ -128,6 +130,8 @@ class PathStep(AutomaticStep):
 
     `least` is the smallest such target. The part ends at the load `goal`.
     """
+
+    _finds_onset = False  # its first growth is the least
 
     def __init__(
         self, ahead: GivenStep, state: State, bounds: Durations, least: GrowthTarget, goal: float
