@@ -73,9 +73,11 @@ def test_a_crack_that_settles_into_finer_cells_does_not_stop_a_path(length, move
         "boundary": [{"on": "bottom", "ux": 0, "uy": 0}, {"on": "top", held: 0, moved: "load"}],
         "loading": {"control": "path", "steps": [{"to": 2e-3}]},
     }
-    path, given = solve(case), solve(case, loading__control="load")
-    assert (np.diff(path.column("load")) > 0).all()
-    assert path.rows[-1].force == pytest.approx(given.rows[-1].force, rel=0.01)
+    record = solve(case)
+    last = record.rows[-1]
+    assert (np.diff(record.column("load")) > 0).all()
+    assert last.load == 2e-3
+    assert last.elastic_energy == pytest.approx(last.force * last.load / 2, rel=1e-3)
 
 
 def test_a_pressed_crack_has_one_limit_load_however_it_is_reached():

@@ -88,7 +88,7 @@ def test_a_short_cold_spell_in_a_series_leaves_its_damage(tmp_path):
     mesh = solve(case).rows[0].mesh
     frames = {0: 0, 637: 0, 637.1: -200, 637.2: 0, 1000: 0}
     frames = {time: np.full(mesh.node_count, float(each)) for time, each in frames.items()}
-    record = solve(case | {"temperature": {"series": write_series(tmp_path, mesh, frames)}})
+    record = solve(case, temperature={"series": write_series(tmp_path, mesh, frames), "field": "T"})
     assert record.rows[-1].max_damage == pytest.approx(at2_damage(200 * ALPHA), rel=3e-3)
 
 
@@ -145,14 +145,25 @@ def test_a_force_that_a_curve_takes_off_stops_nothing(kind, steps):
 
 
 def test_a_grip_that_goes_back_stops_nothing_while_something_else_cracks_the_body():
-    boundaries = [*TAKEN_BACK["grip"][0], {"on": "right", "traction": [12, 0]}]
+    boundaries = [*TAKEN_BACK["grip"][0], {"on": "right", "ux": 0}]
     case = block(*boundaries, steps=[{"to": 4, "count": 12}])
-    case["boundary"][-1] = {"on": "right", "ux": 0}
     case["material"]["expansion"] = [ALPHA, 0, 0]
     case["temperature"] = {"change": {"load": -150}}
     record = solve(case, loading__stop__force_below=0.5)
     assert (np.diff(record.column("max_damage")) > 0.01).all()
     assert record.rows[-1].load == 4
+
+
+def test_a_force_that_was_taken_off_and_then_relaxes_stops_nothing(laws):
+    steps = [0.01, 0.003, {"duration": 1, "count": 4}]
+    record = solve(cell(laws, "Maxwell", steps, parameter=100), loading__stop__force_below=0.5)
+    assert len(record.rows) == 6
+
+
+def test_a_cycle_after_the_peak_does_not_hide_the_peak_from_the_stop():
+    case = block({"on": "top", "uy": "load"}, steps=[{"to": 6e-3}, {"to": 0}, {"to": 0.05}])
+    forces = solve(case, loading__stop__force_below=0.5).column("force")
+    assert forces[-1] < np.sqrt(27 / 256 * E) / 2 < forces[-2]
 
 
 def test_a_body_that_gives_way_under_a_curve_does_stop():

@@ -154,7 +154,10 @@ def test_diffusion_resumes(tmp_path):
         ({"material.expansion": [1, 2]}, "at least 3"),
         ({"material.diffusivity": None}, "give a positive one"),
         ({"temperature.change": 1}, "no boundary can set it too"),
-        ({"loading": {"steps": [1], "control": "path"}, "boundary.1.uy": "load"}, "have no duration"),
+        (
+            {"loading": {"steps": [1], "control": "path"}, "boundary.1.uy": "load"},
+            "have no duration",
+        ),
         (
             {"material.expansion": [1, 2, 3], "material.dip": 30, "material.dip_direction": 0}
             | {"model.hypothesis": "plane-strain"},

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyorch._arrays import Floats
 from pyorch._case.schema.case import Case
 from pyorch._errors import InputError, blame
 from pyorch._materials.behaviour import load_behaviour
@@ -41,19 +40,17 @@ def moves_grips(model: Model) -> bool:
     return bool(model.fixed_displacement.terms) or any(tool.motion.terms for tool in model.tools)
 
 
-def is_taken_back(model: Model, start: float, end: float, force: float, cracking: Floats) -> bool:
+def is_taken_back(model: Model, start: float, end: float, force: float, cracks: bool) -> bool:
     """Whether it is a curve that lowers `force` between these loads, and not the body giving way.
 
-    So it is if what drives the test goes back, or if any curve changes while the damage does not:
-    `cracking` (nodes,) is its change.
+    So it is if what drives the test goes back, or if any curve changes while nothing `cracks`.
     """
     curves = (term for each in model.schedules for term in each.terms if term.curve is not None)
     if all(term.factor(start) == term.factor(end) for term in curves):
         return False
     # A load that is found may fall, so the curve is read in the sense in which the load grows.
     inner, outer = sorted((start, end), key=abs)
-    goes_back = (_drive(model, outer) - _drive(model, inner)) * force < 0
-    return goes_back or model.mesh.ranks.max(cracking.max()) <= model.solver.tolerance
+    return not cracks or (_drive(model, outer) - _drive(model, inner)) * force < 0
 
 
 def _drive(model: Model, load: float) -> float:

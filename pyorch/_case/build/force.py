@@ -123,9 +123,13 @@ def _patterns(schedule: Schedule, loads: Floats) -> tuple[Floats, Floats, Floats
         if term.curve is None:
             proportional += term.values
         else:
-            change = np.interp(loads, *term.curve.T) - term.factor(0)
+            # Automatic steps also meet the corners between the path's own loads.
+            met = np.append(
+                loads, term.curve[:, 0].clip(loads.min(initial=0), loads.max(initial=0))
+            )
+            change = np.interp(met, *term.curve.T) - term.factor(0)
             farthest = np.abs(change).argmax()
-            curved += term.values * change[farthest] * np.sign(loads[farthest])
+            curved += term.values * change[farthest] * np.sign(met[farthest])
     return proportional, curved, schedule.at(0)
 
 

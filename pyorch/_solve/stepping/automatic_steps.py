@@ -105,7 +105,9 @@ class AutomaticStep:
         # After a rejection, what caused it is still ahead.
         self._factor = 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
         passed = (self._corners - self._now[0]) * (self._corners - change.load) < 0
-        if (self._used > 1 or (change.onset and self._finds_onset) or passed.any()) and self._can_shorten():
+        if (
+            self._used > 1 or (change.onset and self._finds_onset) or passed.any()
+        ) and self._can_shorten():
             raise RejectedStepError
 
     def _bend(self, change: Change) -> float:

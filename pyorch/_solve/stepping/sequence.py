@@ -46,13 +46,19 @@ def force_marks(
     resisted = before.number("resisted_force") if "resisted_force" in before.arrays else largest
     eased = outwards and moves_grips(model) and last * load < 0 < (force - last) * load
     resisted = max(force * np.sign(load), 0) if eased else max(resisted, abs(force))
-    fell = outwards and not eased and abs(force) < abs(last)
-    if fell and model.stop_below:
-        fell = not is_taken_back(model, before.now.load, load, last, now.damage - before.now.damage)
+    fell, unloaded = False, bool(before.number("unloaded")) and abs(force) < resisted
+    if not eased and abs(force) < abs(last):
+        gain = model.mesh.ranks.max((now.damage - before.now.damage).max())
+        cracks = gain > model.solver.tolerance
+        # Once load has been taken off, the force is low for that reason until the body cracks.
+        fell = outwards and (cracks or not unloaded)
+        fell = fell and not is_taken_back(model, before.now.load, load, last, cracks)
+        unloaded = not fell
     return {
         "force": force,
         "peak_force": max(largest, abs(force)),
         "resisted_force": resisted,
+        "unloaded": unloaded,
         "force_lost": 1 - abs(force) / resisted if fell and resisted else 0,
     }
 
