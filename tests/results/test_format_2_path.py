@@ -21,5 +21,5 @@ def test_it_resumes_around_its_fracture_energy(tmp_path, no_picture):
     load, force, time = (results.history[name] for name in ("load", "force", "time"))
     assert time[:15].tolist() == stored["time"].tolist()
     assert np.diff(time[14:]) == pytest.approx(np.abs(np.diff(load[14:])))
-    assert load[15] < load[14]
+    assert 0.1 * force[14] < force[15] < force[14]
     assert np.trapezoid(np.append(0, force), np.append(0, load)) == pytest.approx(0.1, rel=0.05)

@@ -9,7 +9,7 @@ from pyorch._case.build.controls import timed_behaviour
 from pyorch._mesh.series import series_files
 from pyorch._model.model import Model
 
-_STRAIGHT = 1e-9  # a relative change of slope that is mere rounding
+_ROUNDING = 1e-9  # of a slope, or of a way
 _QUICKEST_LAW = 1e-4  # of the path's first part, since a behaviour does not tell its own times
 
 
@@ -20,8 +20,15 @@ def corner_loads(model: Model) -> Floats:
         if term.curve is not None:
             loads, factors = term.curve.T
             slopes = np.pad(np.diff(factors) / np.diff(loads), 1)
-            found.append(loads[~np.isclose(slopes[:-1], slopes[1:], _STRAIGHT, 0)])
+            found.append(loads[~np.isclose(slopes[:-1], slopes[1:], _ROUNDING, 0)])
     return np.unique(np.concatenate(found))
+
+
+def first_corner(corners: Floats, start: float, end: float) -> float:
+    """On the way from one load to another, or else that way's end."""
+    shares = (corners - start) / (end - start)
+    between = corners[(shares > _ROUNDING) & (shares < 1 - _ROUNDING)]
+    return float(min([end, *between], key=lambda load: abs(load - start)))
 
 
 def corner_times(model: Model) -> Floats:

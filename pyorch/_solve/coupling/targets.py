@@ -127,25 +127,23 @@ class GrowthTarget:
     def miss(self, load: float, response: Response, damage: Floats) -> float:
         """Of the engine's last solve, which was for this damage (nodes,). At the cap it is zero."""
         search, exponent, found = SecantSearch(self._stiffness, 1), 0.0, {}
-        for _ in range(_FACTORS):
+        for count in range(_FACTORS):
             self.problem.drive(np.exp(exponent) * response.driving_energy)
             gradient = self.problem.gradient(damage)
             found[exponent] = damage = self.problem.minimiser(damage, gradient, self.tolerance / 10)
-            excess = self._share(damage) - 1
+            excess, self._next = self._share(damage) - 1, (found[0.0], 1.0)
+            self._at_cap = not count and load == self.cap and excess <= 0
             search.add(exponent, excess, exact=excess > -1)
-            self._at_cap = len(found) == 1 and load == self.cap and excess <= 0
-            if len(found) == 1 or not excess:
-                self._next = damage, np.exp(exponent)
-            if self._at_cap or not excess:
-                return float(np.expm1(-exponent))
-            other = search.opposite() or search.trials[max(len(found) - 2, 0)]
+            other = search.opposite() or search.trials[max(count - 1, 0)]
             near = min(abs(excess), abs(other.value)) < 0.02 or abs(excess - other.value) < 0.3
             share = excess / (excess - other.value) if excess != other.value else np.inf
+            if self._at_cap or not (count or excess):
+                return 0.0
             if near and -0.5 < share < 1:
-                exponent += share * (other.x - exponent)
-                self._next = damage + share * (found[other.x] - damage), np.exp(exponent)
+                factor = float(np.exp(exponent + share * (other.x - exponent)))
+                self._next = damage + share * (found[other.x] - damage), factor
                 self._stiffness = search.slope
-                return float(np.expm1(-exponent))
+                return 1 / factor - 1
             if abs(exponent) >= np.log(_STRONGEST) and not search.opposite():
                 return UNDRIVEN if excess < 0 else OVERDRIVEN
             exponent = float(np.clip(search.next(0.3), -np.log(_STRONGEST), np.log(_STRONGEST)))

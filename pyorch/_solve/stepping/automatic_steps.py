@@ -35,11 +35,9 @@ class AutomaticStep:
     A load that is found may pass one of the `corners` only in the shortest step.
     """
 
-    _finds_onset = True
-
     def __init__(self, ahead: GivenStep, state: State, bounds: Durations, corners: Floats) -> None:
         self._ahead, self._state, self._bounds, self._corners = ahead, state, bounds, corners
-        self._step, self._size = ahead, bounds.first or state.number("next_step")
+        self._size, self._growth = bounds.first or state.number("next_step"), 0.0
         self._now = np.array([state.now.load, state.number("force"), state.number("motion")])
         self._largest = np.array([state.number(key) for key in _LARGEST])
         self._line = np.array([state.number(f"{key}_change") for key in _CURVE])
@@ -49,29 +47,17 @@ class AutomaticStep:
         self._taken: Change | None = None
         self._used, self._rejected, self._factor = 0.0, False, 1.0
 
-    @property
-    def load(self) -> float:
-        return self._step.load
-
-    @property
-    def outwards(self) -> bool:
-        return self._step.outwards
-
     def take(self, advance: Advance) -> bool:
         """As `GivenStep.take`. Each rejection shortens the step, and the shortest has no limits."""
-        (start, end), bounds = self._ahead.times, self._bounds
         while True:
-            size = self._size = min(max(self._size, bounds.shortest), bounds.longest)
-            reaches = 1.01 * size >= end - start
-            self._step = self._ahead.between(start, end if reaches else start + size)
-            self._tried = None
+            self._size = min(max(self._size, self._bounds.shortest), self._bounds.longest)
+            self._aim(self._size)
             try:
                 return self._attempt(advance)
             except RejectedStepError:
                 if self._taken:  # a cut has committed a part of it
                     return True
-                self._rejected = True
-                self._shorten()
+                (self._size, self._growth), self._rejected = self._shorter(), True
 
     def marks(self, force: float) -> dict[str, float]:
         assert self._taken is not None
@@ -84,6 +70,11 @@ class AutomaticStep:
             **dict(zip(_LARGEST, np.maximum(self._largest, np.abs(end)), strict=True)),
         }
 
+    def _aim(self, size: float) -> None:
+        start, end = self._ahead.times
+        step = self._ahead.between(start, end if 1.01 * size >= end - start else start + size)
+        self._step, self.load, self.outwards, self._tried = step, step.load, step.outwards, None
+
     def _attempt(self, advance: Advance) -> bool:
         limits = Limits(_MOST_DAMAGE if self._can_shorten() else np.inf, self._check)
 
@@ -93,11 +84,13 @@ class AutomaticStep:
 
         return self._step.take(limited)
 
-    def _can_shorten(self) -> bool:
-        return min(self._size, self._step.duration) > self._bounds.shortest
+    def _shorter(self) -> tuple[float, float]:
+        """The duration to try after a rejection, and the growth, which only a path prescribes."""
+        return max(self._step.duration / 2, self._bounds.shortest), 0.0
 
-    def _shorten(self) -> None:
-        self._size = self._step.duration / 2
+    def _can_shorten(self) -> bool:
+        size, growth = self._shorter()
+        return size < 0.99 * min(self._size, self._step.duration) or growth < self._growth
 
     def _check(self, change: Change) -> None:
         self._tried = change
@@ -105,9 +98,8 @@ class AutomaticStep:
         # After a rejection, what caused it is still ahead.
         self._factor = 1.0 if self._rejected else 0.8 / max(self._used, 0.4)
         passed = (self._corners - self._now[0]) * (self._corners - change.load) < 0
-        if (
-            self._used > 1 or (change.onset and self._finds_onset) or passed.any()
-        ) and self._can_shorten():
+        onset = change.onset and not self._growth  # a path meets it with its least growth
+        if (self._used > 1 or onset or passed.any()) and self._can_shorten():
             raise RejectedStepError
 
     def _bend(self, change: Change) -> float:
@@ -133,15 +125,12 @@ class PathStep(AutomaticStep):
     `least` is the smallest such target. The part ends at the load `goal`.
     """
 
-    _finds_onset = False  # its first growth is the least
-
     def __init__(
         self, ahead: GivenStep, state: State, bounds: Durations, least: GrowthTarget, goal: float
     ) -> None:
         super().__init__(ahead, state, bounds, np.empty(0))
         self._least, self._goal, self._most_damage = least, goal, _MOST_ON_A_PATH
-        self._growth = max(state.number("growth_step"), least.amount)
-        self._failures = 0
+        self._growth, self._failures = max(state.number("growth_step"), least.amount), 0
 
     def marks(self, force: float) -> dict[str, float]:
         assert self._taken is not None
@@ -164,14 +153,13 @@ class PathStep(AutomaticStep):
             if self._failures <= self._ahead.cuts:
                 raise RejectedStepError from None
             # The path is lost, so move the load on a little, and let the body find its own way.
-            (start, end), size = self._ahead.times, abs(self._now[0]) or self._step.duration
-            self._step = self._ahead.between(start, min(start + _JUMP * size, end))
+            self._aim(_JUMP * (abs(self._now[0]) or self._step.duration))
             return super()._attempt(advance)
         self._taken = self._tried
         return True
 
     def _shorter(self) -> tuple[float, float]:
-        """The duration and the growth to try next. Each is cut if it may be to blame."""
+        """Each is cut if it may be to blame."""
         size, growth, change = min(self._size, self._step.duration), self._growth, self._tried
         if change is None or change.load == self.load:
             size /= 2
@@ -182,12 +170,7 @@ class PathStep(AutomaticStep):
         return max(size, self._bounds.shortest), max(growth, self._least.amount)
 
     def _can_shorten(self) -> bool:
-        size, growth = self._shorter()
-        shorter = size < 0.99 * min(self._size, self._step.duration) or growth < self._growth
-        return shorter and self._failures <= self._ahead.cuts
-
-    def _shorten(self) -> None:
-        self._size, self._growth = self._shorter()
+        return self._failures <= self._ahead.cuts and super()._can_shorten()
 
     def _along(self, change: Change, line: Floats, step: Floats) -> float:
         """To the nearest point of the line, since the load may turn back."""

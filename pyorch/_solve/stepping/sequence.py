@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyorch._case.build.controls import is_taken_back, moves_grips
-from pyorch._case.build.corners import corner_loads, corner_times, fastest_transient
+from pyorch._case.build import corners
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._solve.coupling.targets import GrowthTarget
@@ -67,9 +67,9 @@ class StepController:
     """Chooses the steps on one mesh. What it learns from each step lies in the state."""
 
     def __init__(self, model: Model, problem: DamageProblem) -> None:
-        self._model, self._problem, self._fastest = model, problem, fastest_transient(model)
+        self._model, self._problem, self._fastest = model, problem, corners.fastest_transient(model)
         self._points = np.pad([model.times, model.loads], ((0, 0), (1, 0)))
-        self._corners, self._stops = corner_loads(model), corner_times(model)
+        self._corners, self._stops = corners.corner_loads(model), corners.corner_times(model)
 
     def next_step(self, state: State) -> Control:
         model, now, cuts = self._model, state.now, self._model.solver.max_cuts
@@ -77,9 +77,8 @@ class StepController:
         times, loads = map(tuple, self._points[:, at : at + 2].tolist())
         part, automatic = GivenStep(times, loads, cuts), model.automatic[at]
         if model.control == "path":
-            ahead = (self._corners - now.load) * (self._corners - part.load) < 0
-            cap = min(
-                [part.load, *self._corners[ahead & automatic]], key=lambda x: abs(x - now.load)
+            cap = (
+                corners.first_corner(self._corners, now.load, part.load) if automatic else part.load
             )
             # Between grips a lost path can jump, which is cheaper than to go on searching for it.
             cuts = min(cuts, 1) if moves_grips(model) else cuts
