@@ -15,8 +15,7 @@ from pyorch._solve.stepping.prediction import Sample
 
 _LAGGING = 0.2  # a miss of the drive that the next iteration may take up
 _STRONGEST = 100.0  # the largest factor on the drive, and its inverse the least
-UNDRIVEN, OVERDRIVEN = -1.0, _STRONGEST
-"""The misses of the growth where no such factor is enough."""
+UNDRIVEN, OVERDRIVEN = -1.0, _STRONGEST  # the misses where no such factor is enough
 _FACTORS = 30  # trials
 _LEAST_GAIN = 0.002  # at the node that gains most
 _LEAST_GROWTH = 0.001  # as a damage in a cube of side ℓ, or in as much of one as the body holds
@@ -87,12 +86,10 @@ class GrowthTarget:
     @classmethod
     def least(cls, model: Model, problem: DamageProblem, now: Sample, cap: float) -> "GrowthTarget":
         """The smallest growth that a step is to resolve."""
-        points, ranks, tolerance = model.mesh.points, model.mesh.ranks, model.solver.tolerance
-        volume = np.minimum(ranks.extent(points), model.length).prod()
-        if model.hypothesis == "Axisymmetrical":
-            radii = ranks.owned(points)[:, 0]
-            volume *= 2 * np.pi * ranks.sum(radii.sum()) / ranks.sum(float(len(radii)))
-        amount = _LEAST_GROWTH * ranks.min(model.toughness.min()) / model.length * float(volume)
+        ranks, tolerance = model.mesh.ranks, model.solver.tolerance
+        share = np.minimum(model.length / ranks.extent(model.mesh.points), 1).prod()
+        volume = float(share) * ranks.sum(float(problem.volumes.sum()))
+        amount = _LEAST_GROWTH * ranks.min(model.toughness.min()) / model.length * volume
         start, gain = now.damage, max(_LEAST_GAIN, 10 * tolerance)
         if model.adaptation:  # a crack settles into finer cells by itself, which is no growth
             problem.drive(np.zeros_like(problem.volumes))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,8 +16,7 @@ _MOST_PARTS = 16  # at once: the shorter steps will tell if they are still too l
 _LIMIT_ACCURACY = 5e-4
 
 
-@dataclass(frozen=True)
-class Change:
+class Change(NamedTuple):
     """What a converged time step has done, before it is committed."""
 
     time: float
@@ -32,8 +31,7 @@ class Change:
     onset: bool
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     """What a time step must keep to. `check` raises RejectedStepError."""
 
     damage: float

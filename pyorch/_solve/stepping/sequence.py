@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyorch._case.build.controls import is_taken_back, moves_grips
-from pyorch._case.build import corners
+from pyorch._case.build.corners import corner_loads, corner_times, fastest_transient, first_corner
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._solve.coupling.targets import GrowthTarget
@@ -30,9 +30,8 @@ def next_waypoint(model: Model, state: State) -> int:
 
 def has_ended(model: Model, state: State) -> bool:
     fallen = model.stop_below is not None and state.number("force_lost") > 1 - model.stop_below
-    return (
-        fallen or bool(state.number("at_limit")) or next_waypoint(model, state) >= len(model.times)
-    )
+    arrived = next_waypoint(model, state) >= len(model.times)
+    return fallen or arrived or bool(state.number("at_limit"))
 
 
 def force_marks(
@@ -67,9 +66,9 @@ class StepController:
     """Chooses the steps on one mesh. What it learns from each step lies in the state."""
 
     def __init__(self, model: Model, problem: DamageProblem) -> None:
-        self._model, self._problem, self._fastest = model, problem, corners.fastest_transient(model)
+        self._model, self._problem, self._fastest = model, problem, fastest_transient(model)
         self._points = np.pad([model.times, model.loads], ((0, 0), (1, 0)))
-        self._corners, self._stops = corners.corner_loads(model), corners.corner_times(model)
+        self._corners, self._stops = corner_loads(model), corner_times(model)
 
     def next_step(self, state: State) -> Control:
         model, now, cuts = self._model, state.now, self._model.solver.max_cuts
@@ -77,9 +76,7 @@ class StepController:
         times, loads = map(tuple, self._points[:, at : at + 2].tolist())
         part, automatic = GivenStep(times, loads, cuts), model.automatic[at]
         if model.control == "path":
-            cap = (
-                corners.first_corner(self._corners, now.load, part.load) if automatic else part.load
-            )
+            cap = first_corner(self._corners, now.load, part.load) if automatic else part.load
             # Between grips a lost path can jump, which is cheaper than to go on searching for it.
             cuts = min(cuts, 1) if moves_grips(model) else cuts
             way = GivenStep((now.time, now.time + abs(cap - now.load)), (now.load, cap), cuts)
