@@ -124,13 +124,12 @@ class InjectedFluid(Fluid):
 
     def learn(self, displacement: Floats) -> None:
         """Note a balanced state as a trial."""
-        search = self._search
+        search, least = self._search, self._compliance / _FLATTENING
         if search.add(self.pressure, self.volume() - self._wanted):
-            before = search.trials[-2]
             # A slope far below the last is that of a closed crack, or the noise of inexact solves.
-            if search.slope >= self._compliance / _FLATTENING and before.x != self.pressure:
-                self._shape = (displacement - self._last) / (self.pressure - before.x)
-            search.slope = self._compliance = max(search.slope, self._compliance / _FLATTENING)
+            if search.slope >= least and (step := self.pressure - search.trials[-2].x):
+                self._shape = (displacement - self._last) / step
+            search.slope = self._compliance = max(search.slope, least)
         self._last = displacement.copy()
 
     def correct(self, displacement: Floats) -> None:

@@ -11,14 +11,14 @@ from pyorch._solve.coupling.targets import GrowthTarget
 from pyorch._solve.state import State
 from pyorch._solve.stepping.control import Advance, Change, GivenStep, Limits
 
-# A step may leave the line of the one before by these shares of the largest load, force and motion.
+# A step may leave the line of the one before by these shares of the largest load, force and travel.
 # The first bounds what a step can hide of a new peak.
 _BEND_AT_A_PEAK, _BEND_ELSEWHERE = 0.004, 0.02
 _MOST_DAMAGE, _MOST_ON_A_PATH = 0.25, 0.5  # that a node may gain in one step
 _FIRST_DAMAGE = 0.002  # likewise in the first step of a part, where the force has no line yet
 _JUMP = 0.01  # of the load, where the path is lost
-_CURVE = ("load", "force", "motion")
-_LARGEST = ("largest_load", "peak_force", "largest_motion")
+_CURVE = ("load", "force", "travel")
+_LARGEST = ("largest_load", "peak_force", "largest_travel")
 
 
 class Durations(NamedTuple):
@@ -38,7 +38,7 @@ class AutomaticStep:
     def __init__(self, ahead: GivenStep, state: State, bounds: Durations, corners: Floats) -> None:
         self._ahead, self._state, self._bounds, self._corners = ahead, state, bounds, corners
         self._size, self._growth = bounds.first or state.number("next_step"), 0.0
-        self._now = np.array([state.now.load, state.number("force"), state.number("motion")])
+        self._now = np.array([state.now.load, state.number("force"), state.number("travel")])
         self._largest = np.array([state.number(key) for key in _LARGEST])
         self._line = np.array([state.number(f"{key}_change") for key in _CURVE])
         self._has_line = bounds.first is None and "time_change" in state.arrays
@@ -61,10 +61,10 @@ class AutomaticStep:
 
     def marks(self, force: float) -> dict[str, float]:
         assert self._taken is not None
-        end = np.array([self._taken.load, force, self._taken.motion])
+        end = np.array([self._taken.load, force, self._taken.travel])
         return {
             "next_step": self._size * self._factor,
-            "motion": self._taken.motion,
+            "travel": self._taken.travel,
             "time_change": self._taken.time - self._state.now.time,
             **dict(zip((f"{key}_change" for key in _CURVE), end - self._now, strict=True)),
             **dict(zip(_LARGEST, np.maximum(self._largest, np.abs(end)), strict=True)),
@@ -106,8 +106,8 @@ class AutomaticStep:
         """How far the step ends from the line of the one before, over what is allowed."""
         if not self._has_line:
             return 0.0
-        # Under applied forces the force is the load, and only the motion shows a bend.
-        end = np.array([change.load, change.force, change.motion])
+        # Under applied forces the force is the load, and only the travel shows a bend.
+        end = np.array([change.load, change.force, change.travel])
         units = np.maximum(np.maximum(self._largest, np.abs(end)), np.finfo(float).tiny)
         along = self._along(change, self._line / units, (end - self._now) / units)
         expected = self._now + along * self._line

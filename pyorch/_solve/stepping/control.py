@@ -22,8 +22,8 @@ class Change(NamedTuple):
     time: float
     load: float
     force: float
-    motion: float
-    """Of the places where that force acts, in any unit."""
+    travel: float
+    """The mean of the places where that force acts, which no change of the mesh alters."""
     damage: float
     """The most that a node has gained."""
     growth: float

@@ -99,7 +99,9 @@ class TimeStepper:
             gain = self._ranks.max((found.damage - self.now.damage).max())
             growth = self._problem.growth(found.damage - self.now.damage)
             force = forces(self._model, found)[0]
-            motion = self._ranks.dot(self._model.force_weights, found.response.displacement)
+            weights, dot = self._model.force_weights, self._ranks.dot
+            whole = dot(weights, np.sign(weights)) or 1
+            motion = dot(weights, found.response.displacement) / whole
             limits.check(Change(time, found.at.load, force, motion, gain, growth, onset))
 
         before = self.now
