@@ -2,54 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._model.model import Gauge
+from pyorch._errors import ConvergenceError
+from pyorch._linalg.roots import SecantSearch
+from pyorch._model.model import Gauge, Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Engine, Response
 from pyorch._solve.stepping.prediction import Sample
 
-UNDRIVEN = -1.0
-"""The miss of the growth where nothing drives the damage."""
 _LAGGING = 0.2  # a miss of the drive that the next iteration may take up
-_STRONGEST = 100.0  # the largest factor on the drive
+_STRONGEST = 100.0  # the largest factor on the drive, and its inverse the least
+UNDRIVEN, OVERDRIVEN = -1.0, _STRONGEST  # the misses where no such factor is enough
+_FACTORS = 30  # trials
+_LEAST_GAIN = 0.002  # at the node that gains most
+_LEAST_GROWTH = 0.001  # as a damage in a cube of side ℓ, or in as much of one as the body holds
 _FURTHEST = 2.5  # how far to extrapolate, in lengths of the last step
-
-
-class Target(Protocol):
-    @property
-    def forward(self) -> float:
-        """The sign of a change of load that raises the miss, or 0 if that is not known."""
-
-    def capped(self, load: float) -> float:
-        """No further than a load that is not passed, though the target is not yet met."""
-
-    def miss(self, load: float, response: Response, damage: Floats) -> float:
-        """Of the engine's last solve, which was for this damage (nodes,). At a cap it is zero."""
-
-    def allowed(self, reduced: float) -> float:
-        """The miss at which a search may end, given a share of its first one."""
-
-    def is_met(self, miss: float, damage: Floats) -> bool: ...
-
-    def next_damage(self) -> tuple[Floats, float] | None:
-        """If the last `miss` has solved the damage problem: the damage, and the drive's factor."""
-
-    def holds(self, load: float) -> bool:
-        """Whether this load was found for the target, and not set by a cap."""
-
-    def change(self, response: Response, damage_change: Floats) -> float:
-        """The miss, up to a constant, to first order in a change of the next damage."""
-
-    def ahead(self, before: Sample, now: Sample) -> float:
-        """How many times the last step it will take to get there."""
 
 
 @dataclass(frozen=True, eq=False)
 class GaugeTarget:
+    """A gauge is to read `value`. `GrowthTarget` tells what each method is for."""
+
     gauge: Gauge
     engine: Engine
     value: float
@@ -81,10 +57,9 @@ class GaugeTarget:
         return self.miss(np.nan, response, damage_change)
 
     def ahead(self, before: Sample, now: Sample) -> float:
-        last = self.path(now.time) - self.path(before.time)
-        return (
-            float(np.clip((self.value - self.path(now.time)) / last, 0, _FURTHEST)) if last else 0
-        )
+        reading = self.path(now.time)
+        last = reading - self.path(before.time)
+        return float(np.clip((self.value - reading) / last, 0, _FURTHEST)) if last else 0
 
 
 @dataclass(eq=False)
@@ -100,16 +75,33 @@ class GrowthTarget:
     start: Floats
     amount: float
     cap: float
+    """A load that is not passed, though the target is not yet met."""
     forward: float
+    """The sign of a change of load that raises the miss. For a gauge it is 0, as it is unknown."""
     tolerance: float
     least_gain: float
     _stiffness: float = field(default=5.0, init=False)
     """How fast the growth, as a share of `amount`, rises with ln s."""
 
+    @classmethod
+    def least(cls, model: Model, problem: DamageProblem, now: Sample, cap: float) -> "GrowthTarget":
+        """The smallest growth that a step is to resolve."""
+        ranks, tolerance = model.mesh.ranks, model.solver.tolerance
+        share = np.minimum(model.length / ranks.extent(model.mesh.points), 1).prod()
+        volume = float(share) * ranks.sum(float(problem.volumes.sum()))
+        amount = _LEAST_GROWTH * ranks.min(model.toughness.min()) / model.length * volume
+        start, gain = now.damage, max(_LEAST_GAIN, 10 * tolerance)
+        if model.adaptation:  # a crack settles into finer cells by itself, which is no growth
+            problem.drive(np.zeros_like(problem.volumes))
+            start = np.maximum(start, problem.lower)
+            start = problem.minimiser(start, problem.gradient(start), tolerance / 10)
+        return cls(problem, start, amount, cap, float(np.sign(cap - now.load)), tolerance, gain)
+
     def capped(self, load: float) -> float:
         return self.cap if self.forward * (load - self.cap) > 0 else load
 
     def allowed(self, reduced: float) -> float:
+        """The miss at which a search may end, given a share of its first one."""
         return _LAGGING
 
     def is_met(self, miss: float, damage: Floats) -> bool:
@@ -123,45 +115,48 @@ class GrowthTarget:
         return min(self.problem.growth(gain) / self.amount, most / self.least_gain)
 
     def next_damage(self) -> tuple[Floats, float]:
+        """The damage that the last `miss` has solved for, and the drive's factor."""
         return self._next
 
     def holds(self, load: float) -> bool:
         return load != self.cap
 
     def miss(self, load: float, response: Response, damage: Floats) -> float:
-        def excess(factor: float, guess: Floats) -> tuple[float, float, Floats]:
-            self.problem.drive(factor * response.driving_energy)
-            found = self.problem.minimiser(guess, self.problem.gradient(guess), self.tolerance / 10)
-            return factor, self._share(found) - 1, found
-
-        old = new = excess(1.0, damage)
-        self._next, self._at_cap = (new[2], 1.0), load == self.cap and new[1] <= 0
-        if self._at_cap or not new[1]:
-            return 0.0
-        step = float(np.clip(-1.2 * new[1] / self._stiffness, -0.3, 0.3))
-        while old[1] * new[1] > 0:
-            if new[0] > _STRONGEST:
-                return UNDRIVEN
-            old, new = new, excess(new[0] * np.exp(step), new[2])
-            step *= 3
-        for _ in range(20):
-            share = old[1] / (old[1] - new[1])
-            if min(abs(old[1]), abs(new[1])) < 0.02 or abs(new[1] - old[1]) < 0.3:
-                break
-            share = float(np.clip(share, 0.15, 0.85))
-            middle = excess(old[0] + share * (new[0] - old[0]), old[2] + share * (new[2] - old[2]))
-            old, new = (old, middle) if middle[1] * old[1] < 0 else (middle, new)
-        self._stiffness = (new[1] - old[1]) / np.log(new[0] / old[0])
-        factor = old[0] + share * (new[0] - old[0])
-        self._next = old[2] + share * (new[2] - old[2]), factor
-        return 1 / factor - 1
+        """Of the engine's last solve, which was for this damage (nodes,). At the cap it is zero."""
+        search, exponent, found = SecantSearch(self._stiffness, 1), 0.0, {}
+        for count in range(_FACTORS):
+            self.problem.drive(np.exp(exponent) * response.driving_energy)
+            gradient = self.problem.gradient(damage)
+            found[exponent] = damage = self.problem.minimiser(damage, gradient, self.tolerance / 10)
+            excess, self._next = self._share(damage) - 1, (found[0.0], 1.0)
+            self._at_cap = not count and load == self.cap and excess <= 0
+            search.add(exponent, excess, exact=excess > -1)
+            other = search.opposite() or search.trials[max(count - 1, 0)]
+            near = min(abs(excess), abs(other.value)) < 0.02 or abs(excess - other.value) < 0.3
+            share = excess / (excess - other.value) if excess != other.value else np.inf
+            if self._at_cap or not (count or excess):
+                return 0.0
+            if near and -0.5 < share < 1:
+                factor = float(np.exp(exponent + share * (other.x - exponent)))
+                self._next = damage + share * (found[other.x] - damage), factor
+                self._stiffness = search.slope
+                return 1 / factor - 1
+            if abs(exponent) >= np.log(_STRONGEST) and not search.opposite():
+                return UNDRIVEN if excess < 0 else OVERDRIVEN
+            exponent = float(np.clip(search.next(0.3), -np.log(_STRONGEST), np.log(_STRONGEST)))
+        raise ConvergenceError("no drive was found that gives the cracks their growth")
 
     def change(self, response: Response, damage_change: Floats) -> float:
+        """The miss, up to a constant, to first order in a change of the next damage."""
         return self.problem.growth(damage_change)
 
     def ahead(self, before: Sample, now: Sample) -> float:
+        """How many times the last step it will take to get there."""
         grown, moved = self._share(2 * now.damage - before.damage), now.load - before.load
         by_growth = 1 / grown if grown > 0 else np.inf
         by_load = (self.cap - now.load) / moved if self.forward * moved > 0 else np.inf
         nearest = min(by_growth, by_load)
         return min(nearest, _FURTHEST) if np.isfinite(nearest) else 0.0
+
+
+Target = GaugeTarget | GrowthTarget

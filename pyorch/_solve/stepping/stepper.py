@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class TimeStepper:
             engine,
             problem,
             ForceScales(model, stiffness, unloaded),
-            LoadSearch(_nudge(model, stiffness)),
+            LoadSearch(model, _nudge(model, stiffness)),
             self._mesh_check,
             burst,
             self._travel,
@@ -106,6 +107,9 @@ class TimeStepper:
             self._check_mesh(found)
 
         before = self.now
+        if self._model.control == "path":  # its time is the way that the load has gone
+            time = before.time + abs(found.at.load - before.load)
+            found = replace(found, at=found.at._replace(time=time))
         self._commit(found)
         if target:
             samples = (before, self.now)
@@ -147,7 +151,8 @@ class TimeStepper:
         gain = self._ranks.max((found.damage - self.now.damage).max())
         growth = self._problem.growth(found.damage - self.now.damage)
         force = forces(self._model, found)[0]
-        motion = self._ranks.dot(self._model.force_weights, found.response.displacement)
+        weights, dot = self._model.force_weights, self._ranks.dot
+        motion = dot(weights, found.response.displacement) / (dot(weights, np.sign(weights)) or 1)
         return Change(found.at.time, found.at.load, force, motion, gain, growth, onset)
 
     def _check_mesh(self, found: Equilibrium) -> None:
