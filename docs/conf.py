@@ -72,7 +72,7 @@ def reference(name):
     # Users call the constructors of these two alone.
     signature = "" if name in ("Simulation", "Results") else "()"
     options = ":members:\n   :undoc-members:\n   :exclude-members: model_config, model_post_init"
-    inherited = "\n   :inherited-members:" if name == "Step" else ""
+    inherited = "\n   :inherited-members:" if name in ("Mesh", "Step") else ""
     return f".. autoclass:: pyorch.{name}{signature}\n   {options}{inherited}\n"
 
 

@@ -1,12 +1,27 @@
 """The graph of the nodes: the fixed sparsity pattern of every matrix."""
 
+from collections.abc import Sequence
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from pyorch._arrays import Floats, Indices, Mask
 from pyorch._linalg import _solvers
-from pyorch._mesh.mesh import Mesh
+
+
+class _Block(Protocol):
+    @property
+    def nodes(self) -> Indices: ...
+
+
+class _Mesh(Protocol):
+    @property
+    def points(self) -> Floats: ...
+
+    @property
+    def blocks(self) -> Sequence[_Block]: ...
 
 
 class NodeGraph:
@@ -16,12 +31,12 @@ class NodeGraph:
     for b unknowns a node.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.node_count, self.dimension = mesh.node_count, mesh.dimension
+    def __init__(self, mesh: _Mesh) -> None:
+        self.node_count, self.dimension = mesh.points.shape
         nodes = np.concatenate([block.nodes.ravel() for block in mesh.blocks], dtype=np.int32)
         sizes = [np.full(len(block.nodes), block.nodes.shape[1]) for block in mesh.blocks]
         starts = np.concatenate([[0], *sizes]).cumsum(dtype=np.int32)
-        shape = (mesh.cell_count, self.node_count)
+        shape = (len(starts) - 1, self.node_count)
         corners = sparse.csr_array((np.ones(len(nodes), dtype=bool), nodes, starts), shape)
         # By columns; turning it into rows sorts them.
         self._adjacency = (corners.T @ corners).tocsr()

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
-from pyorch._mesh.assemble import assemble, lies_in_xy
+from pyorch._mesh.assemble import MeshArguments, assemble, lies_in_xy
 from pyorch._mesh.cells import KINDS
-from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._mesh.grid import CellBlock
 from pyorch._mesh.raw import RawMesh, as_field
 from pyorch._mesh.tensors import ROWS_OF_TWO, Names
 from pyorch._mesh.topology import cells_numbered, nodes_of
@@ -21,14 +21,14 @@ Named = Mapping[str, Any] | None
 _log = logging.getLogger("pyorch")
 
 
-def mesh_from_arrays(
+def from_arrays(
     points: Any,
     cells: Any,
     node_groups: Named,
     cell_groups: Named,
     point_data: Named,
     cell_data: Named,
-) -> Mesh:
+) -> MeshArguments:
     raw = RawMesh(_points(points))
     raw.blocks = [_block(kind, nodes, raw.points) for kind, nodes in _kinds_and_nodes(cells)]
     bulk = _bulk(raw)
@@ -192,9 +192,8 @@ def _check_groups_are_on_the_body(raw: RawMesh, used: Indices) -> None:
             raise InputError(f"cell_groups[{name!r}] has cells with points outside the body.")
 
 
-def _warn_of_new_numbers(mesh: Mesh, point_count: int, bulk_count: int) -> None:
-    assert mesh.file_nodes is not None and mesh.file_cells is not None
-    if (dropped := np.setdiff1d(np.arange(point_count), mesh.file_nodes)).size:
+def _warn_of_new_numbers(mesh: MeshArguments, point_count: int, bulk_count: int) -> None:
+    if (dropped := np.setdiff1d(np.arange(point_count), mesh["file_nodes"])).size:
         _log.warning(
             "Points that no cell uses are dropped: %d of %d, the first being point %d. "
             "Node i of the mesh and of its results is your point mesh.file_nodes[i].",
@@ -202,7 +201,7 @@ def _warn_of_new_numbers(mesh: Mesh, point_count: int, bulk_count: int) -> None:
             point_count,
             dropped[0],
         )
-    if not np.array_equal(mesh.file_cells, np.arange(bulk_count)):
+    if not np.array_equal(mesh["file_cells"], np.arange(bulk_count)):
         _log.warning(
             "The cells are renumbered: the mesh has first-order cells of the highest dimension, "
             "once each, kind by kind. Cell i of the mesh and of its results comes from your cell "

@@ -9,8 +9,8 @@ from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._mesh.cells import KINDS, check_cell_count, unsupported
 from pyorch._mesh.collapsed import without_collapsed
-from pyorch._mesh.groups import with_groups
-from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._mesh.grid import CellBlock, Grid
+from pyorch._mesh.groups import Groups, renumbered_groups
 from pyorch._mesh.orientation import check_no_fold, orient
 from pyorch._mesh.parts import check_parts
 from pyorch._mesh.raw import RawMesh
@@ -21,7 +21,19 @@ _OUT_OF_PLANE = 1e-6
 """How far z may vary in a flat mesh, as a part of its width: single precision passes."""
 
 
-def assemble(raw: RawMesh, mend: bool = True) -> Mesh:
+class MeshArguments(Groups):
+    """All that makes a `Mesh`."""
+
+    points: Floats
+    blocks: tuple[CellBlock, ...]
+    point_data: dict[str, Floats]
+    cell_data: dict[str, Floats]
+    file_nodes: Indices
+    file_cells: Indices
+    component_names: dict[str, tuple[str, ...]]
+
+
+def assemble(raw: RawMesh, mend: bool = True) -> MeshArguments:
     """Keep the cells of the highest dimension, once each, and the nodes that they use.
 
     Nodes keep their order, and so do the cells of each kind. No nodes are ever merged. Without
@@ -47,20 +59,22 @@ def assemble(raw: RawMesh, mend: bool = True) -> Mesh:
 
     points = _coordinates(raw.points[file_nodes], dimension)
     oriented = tuple(orient(points, replace(b, nodes=new_node[b.nodes])) for b in blocks)
-    mesh = Mesh(
-        points,
-        oriented,
+    grid = Grid(points, oriented)
+    faces = faces_of(grid)
+    check_no_fold(points, faces)
+    notices = [*raw.notices, *(check_parts(grid, faces) if mend else ())]
+    groups = renumbered_groups(grid, raw, _dimensions(raw), new_node, new_cell)
+    groups["notices"] = tuple(dict.fromkeys([*notices, *groups["notices"]]))
+    return MeshArguments(
+        points=points,
+        blocks=oriented,
         point_data={name: values[file_nodes] for name, values in raw.point_data.items()},
         cell_data={name: values[file_cells] for name, values in raw.cell_data.items()},
         file_nodes=file_nodes,
         file_cells=parents[file_cells],
         component_names={name: each for name, each in raw.component_names.items() if each},
+        **groups,
     )
-    faces = faces_of(mesh)
-    check_no_fold(points, faces)
-    notices = [*raw.notices, *(check_parts(mesh, faces) if mend else ())]
-    mesh = replace(mesh, notices=tuple(dict.fromkeys(notices)))
-    return with_groups(mesh, raw, _dimensions(raw), new_node, new_cell)
 
 
 def _dimensions(raw: RawMesh) -> Indices:

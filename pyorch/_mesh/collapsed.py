@@ -15,7 +15,7 @@ import numpy as np
 from pyorch._arrays import Indices
 from pyorch._errors import InputError
 from pyorch._mesh.cells import KINDS, CellKind
-from pyorch._mesh.mesh import describe_point
+from pyorch._mesh.grid import describe_point
 from pyorch._mesh.raw import RawMesh
 from pyorch._mesh.replacement import Pieces, as_blocks, numbered, with_cells, with_nodes
 from pyorch._mesh.topology import first_alike

@@ -1,12 +1,13 @@
 """Carry a file's named sets over to the solver's numbering."""
 
 from dataclasses import replace
+from typing import TypedDict
 
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
-from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._mesh.grid import CellBlock, Grid
 from pyorch._mesh.raw import RawMesh
 from pyorch._mesh.topology import all_facets, cells_numbered, first_alike, gather, nodes_of
 
@@ -15,12 +16,21 @@ _GMSH_TAGS = ("gmsh:physical", "CellEntityIds")
 """Where meshio and gmsh put the physical tags when they write VTK files."""
 
 
-def with_groups(
-    mesh: Mesh, raw: RawMesh, dimensions: Indices, new_node: Indices, new_cell: Indices
-) -> Mesh:
+class Groups(TypedDict):
+    """As in `Mesh`."""
+
+    node_groups: dict[str, Indices]
+    facet_groups: dict[str, tuple[CellBlock, ...]]
+    cell_groups: dict[str, Indices]
+    notices: tuple[str, ...]
+
+
+def renumbered_groups(
+    mesh: Grid, raw: RawMesh, dimensions: Indices, new_node: Indices, new_cell: Indices
+) -> Groups:
     """`dimensions` and `new_cell` are (file cells,), `new_node` (file nodes,); -1 is dropped."""
     node_groups, cell_groups, facet_groups = {}, {}, {}
-    notices = list(mesh.notices)
+    notices = []
     lower = {name: gather(blocks) for name, blocks in raw.facet_sets.items()}
     for name, cells in _sets_of_one_dimension(raw, dimensions, mesh.dimension).items():
         if dimensions[cells[0]] == mesh.dimension:
@@ -49,12 +59,11 @@ def with_groups(
             node_groups[name] = nodes[nodes >= 0]
         elif name not in node_groups:
             notices.append(_left_out(name))
-    return replace(
-        mesh,
+    return Groups(
         node_groups=node_groups,
         cell_groups=cell_groups,
         facet_groups=facet_groups,
-        notices=tuple(dict.fromkeys(notices)),
+        notices=tuple(notices),
     )
 
 

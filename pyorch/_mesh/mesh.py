@@ -9,23 +9,15 @@ from numpy.typing import ArrayLike
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
+from pyorch._mesh.arrays import from_arrays
+from pyorch._mesh.grid import CellBlock, Grid, describe_coordinate, describe_point, rounding_of
 from pyorch._ranks import ALONE, Ranks
 
-
-@dataclass(frozen=True, eq=False)
-class CellBlock:
-    """Cells of one kind, with their nodes (cells, nodes a cell) in VTK's order.
-
-    The kind is meshio's name: triangle, quad, tetra, hexahedron, wedge or pyramid; line for a
-    facet in 2D.
-    """
-
-    kind: str
-    nodes: Indices
+__all__ = ["CellBlock", "Mesh", "describe_coordinate", "describe_point", "rounding_of"]
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class Mesh(Grid):
     """Points (nodes, 2 or 3) and bulk cells, one block a kind, numbered through the blocks.
 
     Make one with `read_mesh` or `Mesh.from_arrays`. A case's dict takes it as its `mesh`.
@@ -40,8 +32,6 @@ class Mesh:
         0.0005
     """
 
-    points: Floats
-    blocks: tuple[CellBlock, ...]
     node_groups: dict[str, Indices] = field(default_factory=dict)
     facet_groups: dict[str, tuple[CellBlock, ...]] = field(default_factory=dict)
     cell_groups: dict[str, Indices] = field(default_factory=dict)
@@ -96,21 +86,7 @@ class Mesh:
             >>> mesh.dimension, mesh.node_count, mesh.cell_count
             (2, 4, 2)
         """
-        from pyorch._mesh.arrays import mesh_from_arrays  # which builds on this module
-
-        return mesh_from_arrays(points, cells, node_groups, cell_groups, point_data, cell_data)
-
-    @property
-    def dimension(self) -> int:
-        return int(self.points.shape[1])
-
-    @property
-    def node_count(self) -> int:
-        return len(self.points)
-
-    @property
-    def cell_count(self) -> int:
-        return sum(len(block.nodes) for block in self.blocks)
+        return Mesh(**from_arrays(points, cells, node_groups, cell_groups, point_data, cell_data))
 
     def nodes_from_file(self, numbers: Indices | Floats) -> Indices:
         """Our numbers for nodes given by their place in the file, as `bulk_node_ids` gives them.
@@ -123,38 +99,3 @@ class Mesh:
         if (missing := wanted[kept[nodes] != wanted]).size:
             raise InputError(f"Node {missing[0]} is in no cell of the bulk mesh.")
         return nodes
-
-    def cell_means(self, values: Floats) -> Floats:
-        """(cells, ...): the means of nodal `values` (nodes, ...) over each cell's nodes.
-
-        :meta private:
-        """
-        return np.concatenate([values[block.nodes].mean(axis=1) for block in self.blocks])
-
-    def block_spans(self) -> list[tuple[CellBlock, slice]]:
-        """Each block, with the numbers of its cells.
-
-        :meta private:
-        """
-        spans, start = [], 0
-        for block in self.blocks:
-            spans.append((block, slice(start, start + len(block.nodes))))
-            start += len(block.nodes)
-        return spans
-
-
-def rounding_of(points: Floats) -> float:
-    """How far double precision may misplace these points: 5e-9 at a northing of 5.7e6.
-
-    It is only ever the floor of a tolerance, which otherwise follows the body or the cell.
-    """
-    return float(4 * np.finfo(float).eps * np.abs(points).max())
-
-
-def describe_coordinate(x: float, digits: int = 6) -> str:
-    """So many digits, or three decimals if that is more, which tell places on a map apart."""
-    return f"{round(x, 3):.12g}" if 10 ** (digits - 3) < abs(x) < 1e9 else f"{x:.{digits}g}"
-
-
-def describe_point(point: Floats, digits: int = 6) -> str:
-    return f"({', '.join(describe_coordinate(x, digits) for x in point)})"

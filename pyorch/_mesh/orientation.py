@@ -7,7 +7,7 @@ import numpy as np
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._mesh.cells import KINDS
-from pyorch._mesh.mesh import CellBlock, describe_point
+from pyorch._mesh.grid import CellBlock, describe_point
 from pyorch._mesh.reference import reference_rule
 from pyorch._mesh.topology import Faces
 

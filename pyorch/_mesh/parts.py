@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
 from pyorch._mesh.cells import KINDS
-from pyorch._mesh.mesh import Mesh, describe_point
+from pyorch._mesh.grid import Grid, describe_point
 from pyorch._mesh.topology import Faces, first_alike, nodes_of_pieces, rigid_pieces
 
 _CHUNK = 50_000
@@ -21,7 +21,7 @@ Two parts that meet on a curve, with nodes at different places, overlap by slive
 """
 
 
-def check_parts(mesh: Mesh, faces: Sequence[Faces]) -> Iterator[str]:
+def check_parts(mesh: Grid, faces: Sequence[Faces]) -> Iterator[str]:
     """Refuse parts that overlap, and yield a notice for each way in which cells are not joined."""
     yield from _unmatched_faces(mesh, faces)
     piece = rigid_pieces(faces, mesh.cell_count)
@@ -42,7 +42,7 @@ def check_parts(mesh: Mesh, faces: Sequence[Faces]) -> Iterator[str]:
         )
 
 
-def _unmatched_faces(mesh: Mesh, faces: Sequence[Faces]) -> Iterator[str]:
+def _unmatched_faces(mesh: Grid, faces: Sequence[Faces]) -> Iterator[str]:
     """Quadrilaterals that meet triangles share their nodes, but gape between them."""
     outer = {each.block.kind: each.block.nodes[each.outer] for each in faces}
     if {"triangle", "quad"} <= outer.keys():
@@ -57,7 +57,7 @@ def _unmatched_faces(mesh: Mesh, faces: Sequence[Faces]) -> Iterator[str]:
             )
 
 
-def _check_no_overlap(mesh: Mesh, faces: Sequence[Faces], piece: Indices) -> None:
+def _check_no_overlap(mesh: Grid, faces: Sequence[Faces], piece: Indices) -> None:
     """Where two pieces overlap, some cell on the surface of one has its centre in the other."""
     skin = np.unique(np.concatenate([each.cells[each.outer] for each in faces]))
     centres = mesh.cell_means(mesh.points)[skin]
@@ -80,7 +80,7 @@ def _check_no_overlap(mesh: Mesh, faces: Sequence[Faces], piece: Indices) -> Non
 
 
 def _in_other_pieces(
-    mesh: Mesh, piece: Indices, points: Floats, owners: Indices
+    mesh: Grid, piece: Indices, points: Floats, owners: Indices
 ) -> tuple[Indices, Indices, Floats]:
     """Pairs of a point and a cell that holds it, of another piece than the point's own.
 

@@ -120,7 +120,7 @@ def _unstructured(zone: Floats, fine: float, coarse: float, cells: str) -> Mesh:
         Path(folder, "sizes.bin").write_bytes(b"".join(part.tobytes() for part in table))
         script = Path(folder, "plate.geo")
         script.write_text(_SCRIPT + ("Recombine Surface{1};\n" if cells == "quad" else ""))
-        return assemble(geo.read(script))
+        return Mesh(**assemble(geo.read(script)))
 
 
 def _distance(points: Floats, polygon: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pyorch._arrays import Floats, Indices
 from pyorch._errors import InputError
-from pyorch._mesh.mesh import CellBlock
+from pyorch._mesh.grid import CellBlock
 
 
 @dataclass(eq=False)

@@ -78,7 +78,7 @@ def read_mesh(
             _check_is_the_file_itself(path.parent / name)
             add_tags(raw, path.parent / name)
     with _blaming(path):
-        mesh = assemble(raw)
+        mesh = Mesh(**assemble(raw))
     return replace(mesh, notices=(*mesh.notices, *hanging_node_notices(mesh)))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyorch._arrays import Floats, Indices
-from pyorch._mesh.mesh import CellBlock
+from pyorch._mesh.grid import CellBlock
 from pyorch._mesh.raw import RawMesh
 
 

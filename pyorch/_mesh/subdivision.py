@@ -12,7 +12,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices
 from pyorch._mesh.cells import KINDS
-from pyorch._mesh.mesh import CellBlock
+from pyorch._mesh.grid import CellBlock
 from pyorch._mesh.raw import RawMesh
 from pyorch._mesh.replacement import Pieces, as_blocks, numbered, with_cells, with_nodes
 from pyorch._mesh.topology import first_alike, gather

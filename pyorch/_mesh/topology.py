@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pyorch._arrays import Indices, Mask
 from pyorch._mesh.cells import FACET_KINDS, KINDS
-from pyorch._mesh.mesh import CellBlock, Mesh
+from pyorch._mesh.grid import CellBlock, Grid
 
 
 def first_alike(cells: Indices) -> Indices:
@@ -83,7 +83,7 @@ class Faces(NamedTuple):
         return np.asarray(np.bincount(self.first)[self.first] == 1)
 
 
-def faces_of(mesh: Mesh) -> list[Faces]:
+def faces_of(mesh: Grid) -> list[Faces]:
     cells: dict[str, list[Indices]] = {}
     for block, span in mesh.block_spans():
         for corners in _facets_by_size(block.kind):
@@ -103,7 +103,7 @@ def rigid_pieces(faces: Sequence[Faces], cell_count: int) -> Indices:
     return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
 
 
-def nodes_of_pieces(mesh: Mesh, piece: Indices) -> sparse.csr_array:
+def nodes_of_pieces(mesh: Grid, piece: Indices) -> sparse.csr_array:
     """(pieces, nodes): true where a piece has a node."""
     pieces = np.concatenate([piece[s].repeat(b.nodes.shape[1]) for b, s in mesh.block_spans()])
     nodes = np.concatenate([block.nodes.ravel() for block in mesh.blocks])
@@ -111,7 +111,7 @@ def nodes_of_pieces(mesh: Mesh, piece: Indices) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(nodes), bool), (pieces, nodes)), shape=shape)
 
 
-def boundary_facets(mesh: Mesh, within: Indices | None = None) -> tuple[CellBlock, ...]:
+def boundary_facets(mesh: Grid, within: Indices | None = None) -> tuple[CellBlock, ...]:
     """The facets of only one cell, facing outwards. Both faces of a slit are among them.
 
     With `within`, only those whose nodes are all among these.

@@ -70,7 +70,7 @@ def load_mesh(path: Path) -> Mesh:
     """What `save_mesh` wrote, cell for cell: stored fields depend on its numbering."""
     raw = read_raw(path)
     try:
-        return assemble(raw, mend=False)
+        return Mesh(**assemble(raw, mend=False))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 

@@ -33,6 +33,4 @@ def test_imports_point_down():
 
 def test_no_import_runs_in_a_circle():
     graph = {module: set(imports(module)) - {module} for module in MODULES}
-    # A constructor must be a method of its class, and calls the checks that build on that class.
-    graph["pyorch._mesh.mesh"].remove("pyorch._mesh.arrays")
     assert set(TopologicalSorter(graph).static_order()) >= MODULES.keys()

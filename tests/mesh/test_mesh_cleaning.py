@@ -6,7 +6,7 @@ from mesh_checks import FILES, cell_volumes, total_normal
 
 from pyorch import _text
 from pyorch._errors import InputError
-from pyorch._mesh import CellBlock, box, cells, read_mesh
+from pyorch._mesh import CellBlock, Mesh, box, cells, read_mesh
 from pyorch._mesh.assemble import assemble
 from pyorch._mesh.raw import RawMesh
 
@@ -25,7 +25,7 @@ def strip(points=STRIP, **rest):
         ("quad", [[0, 4, 5, 2]]),
         ("triangle", [[2, 5, 6]]),
     ]
-    return assemble(raw(points, *blocks, **rest))
+    return Mesh(**assemble(raw(points, *blocks, **rest)))
 
 
 def test_fields_follow_their_nodes_and_cells():
@@ -76,7 +76,7 @@ def test_mirrored_cells_are_turned(kind):
     mirrored = mesh.points * [-1, 1, 1][:dimension]
     nodes = mesh.blocks[0].nodes
     both = raw([*mesh.points + 5, *mirrored], (kind, nodes), (kind, nodes + mesh.node_count))
-    volumes = cell_volumes(assemble(both))
+    volumes = cell_volumes(Mesh(**assemble(both)))
     assert volumes == pytest.approx(np.full(len(volumes), 2 / len(volumes)))
 
 
@@ -101,7 +101,7 @@ def test_bad_cells_are_refused_in_any_units(points, block, message, scale):
 
 def test_a_thin_cell_far_from_the_origin_is_kept():
     points = np.array([[0, 0], [1, 0], [0, 1e-4]]) + np.array([4e5, 5e6])
-    assert assemble(raw(points, ("triangle", [[0, 1, 2]]))).cell_count == 1
+    assert Mesh(**assemble(raw(points, ("triangle", [[0, 1, 2]])))).cell_count == 1
 
 
 @pytest.mark.parametrize("name", ["gmsh41.msh", "gmsh22.msh", "gmsh.inp", "ogs.vtu", "solid.med"])

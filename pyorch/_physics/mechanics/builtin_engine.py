@@ -13,7 +13,7 @@ from pyorch._physics.flow.crack_fluid import Fluid, InjectedFluid
 from pyorch._physics.heat.temperature import TemperatureField, check_series
 from pyorch._physics.mechanics.contact import Contact
 from pyorch._physics.mechanics.engine import Accuracy, CellFields, Instant, Response, boundary_share
-from pyorch._physics.mechanics.force_term import Memory, Term
+from pyorch._physics.mechanics.force_term import ForceTerm, Memory
 from pyorch._physics.mechanics.linear_solver import check_linear_solver, linear_solver
 from pyorch._physics.mechanics.solid import intact_stiffness, solid_parts
 from pyorch._ranks import Ranks
@@ -61,7 +61,7 @@ class BuiltinEngine:
         injected = model.fluid and model.fluid.injected
         self._injected = InjectedFluid(model, self._parts, stiffness) if injected else None
         self._fluid = self._injected or (Fluid(model, self._parts) if model.fluid else None)
-        self._terms: list[Term] = [term for term in (self._contact, self._fluid) if term]
+        self._terms: list[ForceTerm] = [term for term in (self._contact, self._fluid) if term]
         self._temperature = (
             TemperatureField(model, graph, self._parts) if model.temperature else None
         )

@@ -6,7 +6,7 @@ from pyorch._arrays import Floats
 from pyorch._physics.mechanics.engine import Instant
 
 
-class Term(Protocol):
+class ForceTerm(Protocol):
     def begin(self, at: Instant) -> None:
         """Start on a new end of the time step, from the last commit."""
 
