@@ -101,6 +101,64 @@ int Insatiable(Data& data) {
   return Maxwell<N>(data) && false;
 }
 
+// Gives the point these undamaged stresses, and the undamaged tangent `slope`(i, j).
+template <int N, typename Slope>
+int respond(Data& data, const double (&stress)[N], Slope slope) {
+  const double* properties = data.end.materialProperties;
+  const double g = (1 - properties[1]) * (1 - properties[1]) + 1e-8;
+  const bool wantsTangent = data.tangent[0] > 0.5;
+  double energy = 0;
+  for (int i = 0; i < N; ++i) {
+    data.end.internalStateVariables[1 + i] = stress[i];
+    data.end.thermodynamicForces[i] = g * stress[i];
+    for (int j = 0; wantsTangent && j < N; ++j) data.tangent[i * N + j] = g * slope(i, j);
+    energy += stress[i] * stress[i] / (2 * properties[0]);
+  }
+  data.end.internalStateVariables[0] = energy;
+  *data.end.storedEnergy = g * energy;
+  return 1;
+}
+
+// Linear. The parameter couples the stress xx to the strain yy, but not yy to xx.
+template <int N>
+int Skew(Data& data) {
+  const double* properties = data.end.materialProperties;
+  const auto slope = [=](int i, int j) {
+    return properties[0] * ((i == j) + properties[2] * (i == 0 && j == 1));
+  };
+  double stress[N] = {};
+  for (int i = 0; i < N; ++i)
+    for (int j = 0; j < N; ++j) stress[i] += slope(i, j) * data.end.gradients[j];
+  return respond(data, stress, slope);
+}
+
+// Drucker and Prager's cone |s| + m:σ / 2 = 1 + λ E / 10, with m = I / √3. The flow is along
+// s / |s| + β m, and β is the parameter. So the tangent is symmetric only until it yields.
+template <int N>
+int Dilatant(Data& data) {
+  const double young = data.end.materialProperties[0], beta = data.end.materialProperties[2];
+  const double alpha = 0.5, hardening = young / 10, *old = data.start.internalStateVariables + 1;
+  double stress[N], m[N], n[N], mean = 0, size = 0, slip = 0;
+  for (int i = 0; i < N; ++i) {
+    m[i] = (i < 3) / std::sqrt(3.0);
+    stress[i] = old[i] + young * (data.end.gradients[i] - data.start.gradients[i]);
+    mean += m[i] * stress[i];
+    slip += m[i] * (data.start.gradients[i] - old[i] / young) / beta;
+  }
+  for (int i = 0; i < N; ++i) size += std::pow(n[i] = stress[i] - mean * m[i], 2);
+  size = std::sqrt(size);
+  const double modulus = young * (1 + alpha * beta) + hardening;
+  const double flow = (size + alpha * mean - 1 - hardening * slip) / modulus;
+  if (flow <= 0) return respond(data, stress, [=](int i, int j) { return young * (i == j); });
+  if (young * flow >= size) return 0;  // the apex
+  for (int i = 0; i < N; ++i) stress[i] -= young * flow * ((n[i] /= size) + beta * m[i]);
+  return respond(data, stress, [&](int i, int j) {
+    const double turning = flow / size * ((i == j) - m[i] * m[j] - n[i] * n[j]);
+    const double flowing = (n[i] + beta * m[i]) * (n[j] + alpha * m[j]) / modulus;
+    return young * ((i == j) - young * (turning + flowing));
+  });
+}
+
 }  // namespace
 
 // The variables bear the names of the bundled laws' own, which need no commit.
@@ -127,5 +185,7 @@ LAW(Asking)
 LAW(Doubting)
 LAW(Insatiable)
 LAW(Warm)
+LAW(Skew)
+LAW(Dilatant)
 unsigned short Warm_TemperatureRemovedFromExternalStateVariables = 1;
 }

@@ -1,4 +1,4 @@
-"""Cholesky factorisation: by CHOLMOD where cvxopt is installed, or else by SciPy's SuperLU."""
+"""Cholesky factors by CHOLMOD where cvxopt is installed; else, and LU, by SciPy's SuperLU."""
 
 from importlib.util import find_spec
 from typing import Protocol
@@ -15,7 +15,7 @@ _SHIFTS = (0.0, 1e-13, 1e-10, 1e-7)
 
 
 class Factor(Protocol):
-    """Of a symmetric matrix, which is given as the entries of its upper triangle by rows."""
+    """Of a matrix that is given by rows; if it is symmetric, by those of its upper triangle."""
 
     def update(self, values: Floats) -> bool:
         """Factorise. False if the matrix is not positive definite."""
@@ -30,18 +30,19 @@ class Cholesky:
     With `ordered`, the nodes are already in a good order of elimination.
     """
 
-    iterations_per_decade = 0.0
+    iterations_per_decade, symmetric = 0.0, True
 
     def __init__(self, graph: NodeGraph, nodes: Indices, free: Mask, ordered: bool) -> None:
         size = free.shape[1]
         free = free[nodes].ravel()
         entries = graph.as_sparse(np.arange(1, graph.entry_count + 1))[nodes][:, nodes].tocoo()
-        upper = entries.row <= entries.col
+        upper = (entries.row <= entries.col) | (not self.symmetric)
         within = np.arange(size * size)
         rows = (entries.row[upper, None] * size + within // size).ravel()
         columns = (entries.col[upper, None] * size + within % size).ravel()
         sources = ((entries.data[upper, None] - 1) * size * size + within).ravel()
-        kept = np.flatnonzero((rows <= columns) & free[rows] & free[columns])
+        wanted = (rows <= columns) | (not self.symmetric)
+        kept = np.flatnonzero(wanted & free[rows] & free[columns])
         kept = kept[np.argsort(rows[kept], kind="stable")]
         numbers = np.cumsum(free) - 1
         rows, columns = numbers[rows[kept]], numbers[columns[kept]]
@@ -49,7 +50,7 @@ class Cholesky:
         self._diagonal = np.flatnonzero(rows == columns)
         places = np.flatnonzero(free)
         count = len(places)
-        self._factor = _factor(rows, columns, places, ordered)
+        self._factor = _factor(rows, columns, places, ordered, self.symmetric)
         # In solves: a dissection's separators grow as n^(1/2) in 2D and as n^(2/3) in 3D.
         self.cost = 8 + (count ** (1 / 2) / 25 if size == 2 else count ** (2 / 3) / 25)
 
@@ -69,17 +70,25 @@ class Cholesky:
         return solution
 
 
+class LU(Cholesky):
+    """The same for a matrix that need be neither symmetric nor definite."""
+
+    symmetric = False
+
+
 def has_cholmod() -> bool:
     """cvxopt is under the GPL, so some users remove it."""
     spec = find_spec("cvxopt")
     return spec is not None and spec.origin is not None  # a folder left behind has no origin
 
 
-def _factor(rows: Indices, columns: Indices, places: Indices, ordered: bool) -> Factor:
-    if has_cholmod():
+def _factor(
+    rows: Indices, columns: Indices, places: Indices, ordered: bool, symmetric: bool
+) -> Factor:
+    if symmetric and has_cholmod():
         from pyorch._linalg.cholmod import Cholmod
 
         return Cholmod(rows, columns, places, ordered)
     from pyorch._linalg.superlu import SuperLU
 
-    return SuperLU(rows, columns, places, ordered)
+    return SuperLU(rows, columns, places, ordered, symmetric)

@@ -1,8 +1,10 @@
 """Solves a sequence of stiffness matrices, each much like the last."""
 
+import itertools
 from typing import Protocol
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from pyorch._arrays import Floats, Mask
 from pyorch._linalg.graph import NodeGraph
@@ -19,7 +21,7 @@ class Preconditioner(Protocol):
     cost: float
     """Of an update, in solves."""
     iterations_per_decade: float
-    """What conjugate gradients need for each digit, just after an update."""
+    """The iterations for each digit, just after an update."""
 
     def update(self, matrix: Floats) -> None: ...
 
@@ -27,7 +29,7 @@ class Preconditioner(Protocol):
 
 
 class LaggedSolver:
-    """Conjugate gradients, preconditioned by an old factorisation and an exact local one.
+    """Conjugate gradients or GMRES, preconditioned by an old factorisation and an exact local one.
 
     A growing crack changes the stiffness by orders of magnitude, but in few cells. These form a
     patch that is factorised anew for each solve, and corrects the old factor multiplicatively.
@@ -35,8 +37,10 @@ class LaggedSolver:
     estimates rather than timings, so that a run repeats exactly.
     """
 
-    def __init__(self, graph: NodeGraph, free: Mask, whole: Preconditioner) -> None:
-        self._graph = graph
+    def __init__(
+        self, graph: NodeGraph, free: Mask, whole: Preconditioner, symmetric: bool = True
+    ) -> None:
+        self._graph, self._symmetric = graph, symmetric
         self._free = free
         self._free_weights = free.ravel().astype(float)
         size = free.shape[1]
@@ -83,10 +87,8 @@ class LaggedSolver:
             interior = graph.grow(interior, _RINGS - 1)
             if interior.mean() > _LARGEST_PATCH:
                 return self._renew(matrix)
-            self._interior, self._patch = (
-                interior,
-                Patch(graph, graph.grow(interior, 1), self._free),
-            )
+            self._interior = interior
+            self._patch = Patch(graph, graph.grow(interior, 1), self._free, self._symmetric)
             self._extra_work += _NEW_PATCH * self._whole.cost * self._patch.cost
         if self._patch:
             self._patch.factor.update(matrix)
@@ -96,25 +98,45 @@ class LaggedSolver:
     def _iterate(
         self, matrix: Floats, force: Floats, tolerance: float, weights: Floats | float
     ) -> tuple[Floats, bool]:
-        whole, patch = self._whole, self._patch
         solution = np.zeros_like(force)
         residual = force
-        if patch:
+        if self._patch:
             # From here on the residual stays zero in the patch, so one correction is symmetric.
-            residual = self._free_weights * patch.balance(matrix, force, solution)
+            residual = self._free_weights * self._patch.balance(matrix, force, solution)
         decades = np.log10(max(np.linalg.norm(weights * force) / tolerance, 1))
-        expected = 1 + whole.iterations_per_decade * decades
+        expected = 1 + self._whole.iterations_per_decade * decades
+        most, count = int(3 * expected + self._whole.cost) + 1, itertools.count()
+
+        def precondition(residual: Floats) -> Floats:
+            self._extra_work += next(count) >= expected
+            correction = self._whole.solve(residual)
+            if self._patch:
+                self._patch.correct(matrix, residual, correction)
+            return correction
+
+        def multiply(x: Floats) -> Floats:
+            return np.multiply(self._free_weights, self._graph.multiply(matrix, x))
+
+        if not self._symmetric:
+            # Preconditioned on the right, so that what GMRES minimises is the weighted residual.
+            expected += 2  # to check the residual, and to form the solution
+            operator = LinearOperator(
+                (len(force),) * 2,
+                lambda y: weights * multiply(precondition(y / weights)),
+                dtype=float,
+            )
+            y, fault = gmres(
+                operator, weights * residual, rtol=0, atol=tolerance, restart=most, maxiter=1
+            )
+            return solution + precondition(y / weights), not fault
         direction, previous = np.zeros_like(force), np.inf
-        for iteration in range(int(3 * expected + whole.cost) + 1):
+        for iteration in range(most):
             if np.linalg.norm(weights * residual) <= tolerance:
                 return solution, True
-            self._extra_work += iteration >= expected
-            preconditioned = whole.solve(residual)
-            if patch:
-                patch.correct(matrix, residual, preconditioned)
+            preconditioned = precondition(residual)
             product = float(residual @ preconditioned)
             direction = preconditioned + product / previous * direction
-            response = self._free_weights * self._graph.multiply(matrix, direction)
+            response = multiply(direction)
             curvature = direction @ response
             if curvature <= 0:
                 return solution if iteration else direction, False

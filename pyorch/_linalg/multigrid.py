@@ -10,7 +10,7 @@ from pyorch._linalg.patch import Patch
 
 
 class MultigridSolver(LaggedSolver):
-    """Conjugate gradients, preconditioned by multigrid and by an exact factor of the cracks.
+    """A Krylov method, preconditioned by multigrid and by an exact factor of the cracks.
 
     A broken cell is stiff only where it is pressed, so a crack has many motions that cost almost
     nothing, and that multigrid cannot find. `cracked` gives its nodes (nodes,). They form a thin
@@ -19,15 +19,20 @@ class MultigridSolver(LaggedSolver):
     """
 
     def __init__(
-        self, graph: NodeGraph, points: Floats, free: Mask, cracked: Callable[[], Mask]
+        self,
+        graph: NodeGraph,
+        points: Floats,
+        free: Mask,
+        cracked: Callable[[], Mask],
+        symmetric: bool,
     ) -> None:
         self._hierarchy, self._cracked = Hierarchy(graph, points, free), cracked
-        super().__init__(graph, free, self._hierarchy)
+        super().__init__(graph, free, self._hierarchy, symmetric)
 
     def _renew(self, matrix: Floats) -> None:
         super()._renew(matrix)
         if (cracked := self._cracked()).any():
-            self._patch = Patch(self._graph, cracked, self._free)
+            self._patch = Patch(self._graph, cracked, self._free, self._symmetric)
             self._patch.factor.update(matrix)
 
     def _prepare(self, matrix: Floats) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Indices, Mask
 from pyorch._linalg import _solvers
-from pyorch._linalg.cholesky import Cholesky
+from pyorch._linalg.cholesky import LU, Cholesky
 from pyorch._linalg.graph import NodeGraph
 
 _NARROW = 45  # nodes across a patch
@@ -13,10 +13,10 @@ _NARROW = 45  # nodes across a patch
 class Patch:
     """The nodes that are `inside` (nodes,). Its `factor` must be kept up to date."""
 
-    def __init__(self, graph: NodeGraph, inside: Mask, free: Mask) -> None:
+    def __init__(self, graph: NodeGraph, inside: Mask, free: Mask, symmetric: bool) -> None:
         nodes = np.flatnonzero(inside)
         self.nodes = nodes.astype(np.int32)
-        self.factor = _factor(graph, nodes, free)
+        self.factor = _factor(graph, nodes, free) if symmetric else LU(graph, nodes, free, False)
         self.cost = len(nodes) / graph.node_count / (2 if isinstance(self.factor, Cholesky) else 5)
         """Of an update, as a share of the whole factor's."""
         self._graph = graph

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pyorch._linalg.line_search import LineSearch
+from pyorch._linalg.newton import LineSearch
 from pyorch._ranks import ALONE
 from pyorch._solve.stepping.prediction import Sample, corrected, predict, usable
 

@@ -1,4 +1,4 @@
-"""Conjugate gradients by PETSc, preconditioned by algebraic multigrid or by MUMPS's factor."""
+"""PETSc's conjugate gradients or GMRES, preconditioned by multigrid or by MUMPS's factor."""
 
 from typing import Any
 
@@ -38,10 +38,17 @@ class PetscSolver:
     """
 
     def __init__(
-        self, ranks: Ranks, graph: NodeGraph, points: Floats, free: Mask, name: str, factor: bool
+        self,
+        ranks: Ranks,
+        graph: NodeGraph,
+        points: Floats,
+        free: Mask,
+        name: str,
+        factor: bool,
+        symmetric: bool = True,
     ) -> None:
         self._ranks, self._graph, size = ranks, graph, free.shape[1]
-        self._matrix = SharedMatrix(ranks, graph, size)
+        self._matrix = SharedMatrix(ranks, graph, size, symmetric)
         self._free = free.ravel()
         fixed = np.flatnonzero(~ranks.owned(self._free))
         self._fixed = (self._matrix.first_row + fixed).astype(PETSc.IntType)
@@ -53,10 +60,11 @@ class PetscSolver:
         self._prefix = f"{name}_"
         self._ksp.setOptionsPrefix(self._prefix)
         self._ksp.setOperators(whole)
-        self._ksp.setType(PETSc.KSP.Type.CG)
+        self._ksp.setType(PETSc.KSP.Type.CG if symmetric else PETSc.KSP.Type.GMRES)
         self._ksp.setNormType(PETSc.KSP.NormType.UNPRECONDITIONED)
         preconditioner = self._ksp.getPC()
-        preconditioner.setType(PETSc.PC.Type.CHOLESKY if factor else PETSc.PC.Type.GAMG)
+        exact = PETSc.PC.Type.CHOLESKY if symmetric else PETSc.PC.Type.LU
+        preconditioner.setType(exact if factor else PETSc.PC.Type.GAMG)
         if factor:
             preconditioner.setFactorSolverType(PETSc.Mat.SolverType.MUMPS)
         self._ksp.setTolerances(max_it=_MOST_ITERATIONS)

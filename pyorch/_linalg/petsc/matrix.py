@@ -20,7 +20,7 @@ _NODES_AT_ONCE = 4096  # so that no copy of the whole share is made
 class SharedMatrix:
     """`whole` has `size` unknowns a node. A rank holds the rows of the nodes that it owns."""
 
-    def __init__(self, ranks: Ranks, graph: NodeGraph, size: int) -> None:
+    def __init__(self, ranks: Ranks, graph: NodeGraph, size: int, symmetric: bool = True) -> None:
         assert isinstance(ranks, MpiRanks)
         PETSc.garbage_cleanup(ranks.comm)  # Python frees nothing that needs all ranks
         self._graph, self._size, self.comm, owned = graph, size, ranks.comm, ranks.owned_count
@@ -41,7 +41,8 @@ class SharedMatrix:
         self.whole.setPreallocationNNZ(room)
         numbering = PETSc.LGMap().create(ranks.numbers, size, self.comm)
         self.whole.setLGMap(numbering, numbering)
-        for option in ("SYMMETRIC", "SYMMETRY_ETERNAL", "KEEP_NONZERO_PATTERN"):
+        self.whole.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
+        for option in ("SYMMETRY_ETERNAL", "KEEP_NONZERO_PATTERN"):
             self.whole.setOption(getattr(PETSc.Mat.Option, option), True)
 
     def assemble(self, share: Floats) -> None:

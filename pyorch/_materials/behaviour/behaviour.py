@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from pyorch._errors import InputError
+from pyorch._materials.behaviour.bundled import OGS_MASONRY, is_ours
 from pyorch._materials.behaviour.interface import Driver, Hypothesis, space_dimension, tensor_size
 from pyorch._materials.behaviour.library import Library, Symbols
 from pyorch._materials.behaviour.variables import host_supplied_properties, variable_sizes
@@ -36,6 +37,19 @@ class Behaviour:
     def size(self) -> int:
         """The number of components of strain and stress."""
         return tensor_size(space_dimension(self.hypothesis))
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether its tangent is known to be so in every state. The interface does not say."""
+        return is_ours(self.name)
+
+    @property
+    def has_potential(self) -> bool:
+        """Whether its stress is known to be the derivative of the stored energy that it gives.
+
+        That of a law that dissipates is not, even if its tangent is symmetric.
+        """
+        return is_ours(self.name) and self.name != OGS_MASONRY
 
 
 def default_driver() -> Driver:

@@ -18,6 +18,7 @@ from pyorch._materials.behaviour.behaviour import Behaviour
 from pyorch._text import choose
 
 ROOM_TEMPERATURE = 293.15
+_SKEW = 1e-6  # of a point's tangent: a law's own iterations or differences leave as much
 
 Outcome = tuple[float, tuple[int, str] | None]
 """The least step factor that a point asked for, and the first point to fail, with its message."""
@@ -116,6 +117,14 @@ class Points(ABC):
             # A law cannot say whether a smaller step would help, so every failure earns one.
             cause = message or "the integration failed; a smaller step may succeed"
             raise ConvergenceError(f"{where}: {cause}")
+
+    def has_symmetric_tangent(self) -> bool:
+        """At every point, as of the last integration that gave one."""
+        if self._behaviour.symmetric:
+            return True
+        skew = self.tangent - self.tangent.swapaxes(1, 2)
+        squares = [np.einsum("pst,pst->p", each, each) for each in (skew, self.tangent)]
+        return not (squares[0] > _SKEW**2 * squares[1]).any()
 
     def commit(self) -> None:
         """Make the end of the step the start of the next."""

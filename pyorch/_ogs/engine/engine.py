@@ -1,4 +1,4 @@
-"""The OpenGeoSys engine: its Newton steps, with a line search on the energy."""
+"""The OpenGeoSys engine: its Newton steps, with a line search."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._errors import ConvergenceError, InputError, RunError
+from pyorch._linalg.newton import Iterate, Line, newton
 from pyorch._materials.behaviour import library_path
 from pyorch._materials.behaviour.bundled import LAST_STRESS, WHOLE_STRAIN
 from pyorch._model.model import Model
@@ -17,12 +18,17 @@ from pyorch._ogs.engine.session import require_ogs
 from pyorch._ogs.engine.stepper import FROZEN, Solution, Stepper
 from pyorch._ogs.integration import Integrals, integration_order, plain_tensors
 from pyorch._ogs.writing.project import check_supported, foreign_behaviours, strength_behaviours
-from pyorch._physics.mechanics.engine import Accuracy, CellFields, Instant, Response, boundary_share
-from pyorch._physics.mechanics.solid import intact_stiffness
+from pyorch._physics.mechanics.engine import (
+    ROUNDING,
+    Accuracy,
+    CellFields,
+    Instant,
+    Response,
+    boundary_share,
+)
+from pyorch._physics.mechanics.solid import intact_stiffness, region_behaviour
+from pyorch._ranks import ALONE
 
-_MAX_NEWTON_STEPS = 100
-_MAX_SEARCHES = 10
-_MAX_FLOWING_STEPS = 400
 # The share of the intact stiffness in the strength law's tangent: its start, floor and fall.
 _FIRST_BLEND, _LEAST_BLEND, _BLEND_FALL = 1e-2, 1e-7, 3.0
 # What conjugate gradients leave is smooth, and bends a slender body far more than its norm says.
@@ -35,8 +41,6 @@ class _State:
     internal_force: Floats
     meeting_forces: Floats
     stored: float
-    unbalanced: Floats
-    """(dofs,): the external less the internal force, and zero on the fixed dofs."""
 
 
 def check_runnable(model: Model) -> None:
@@ -78,6 +82,8 @@ class OgsEngine:
     """With a brittle law, the answer depends on load and damage alone."""
 
     _accepted: Solution
+    _state: _State
+    """Of the last evaluation."""
 
     def __init__(self, model: Model, work_directory: Path) -> None:
         self._model = model
@@ -87,18 +93,35 @@ class OgsEngine:
         self._stiffness = np.repeat(intact_stiffness(model), model.mesh.dimension)
         self._memory = SlipMemory(model, self._integrals) if model.crack.yields else None
         self._blend = _FIRST_BLEND
+        # Only without both is the energy known from the forces, which saves a time step.
+        self._homogeneous = not (self._memory or self._prestressed)
+        self._has_potential = all(region_behaviour(model, r).has_potential for r in model.regions)
         work_directory.mkdir(parents=True, exist_ok=True)
         self._stepper = Stepper(model, work_directory.absolute())
         self._initial_forces = _initial_forces(model, self._integrals)
 
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
-        self._weights = accuracy.weights
-        self._damage, self._external = damage, self._model.external_force.at(at.load)
-        # Only without both is the energy known from the forces, which saves a time step.
-        balance = (
-            self._balance_fully if self._memory or self._prestressed else self._balance_brittle
-        )
-        return self._accept(balance(at.load, guess, accuracy), at.load)
+        model, stepper = self._model, self._stepper
+        self._weights, self._tolerance = accuracy.weights, accuracy.tolerance
+        self._damage, self._external = damage, model.external_force.at(at.load)
+        # For a split, more than one step for each damage would not shorten the fracture loop.
+        once = self._homogeneous and accuracy.reduction > 0
+        # Moving to the guess costs a time step, which pays at a new load but not within one.
+        start = (self._accepted.displacement if once and at.load == self._load else guess).copy()
+        start[model.fixed_dofs] = model.fixed_displacement.at(at.load)
+        self._load = np.nan
+        # With new damage where OpenGeoSys already stands, a check would cost as many time steps
+        # as the Newton step that it seldom saves.
+        unchecked = self._homogeneous and stepper.holds(start) and not stepper.knows(start, damage)
+        if unchecked and np.isfinite(accuracy.tolerance):
+            first = Iterate(start, np.zeros_like(start), np.inf)
+        else:
+            first = self._evaluate(stepper.evaluate(start, damage))
+        target = accuracy.tolerance
+        if not self._homogeneous:
+            target = max(target, accuracy.reduction * first.residual)
+        last = newton(ALONE, self._linearise, first, target, 1 if once else accuracy.enough_steps)
+        return self._accept(last.residual, at.load)
 
     def fields(self) -> CellFields:
         solution, means = self._accepted, self._integrals.kelvin_means
@@ -121,79 +144,25 @@ class OgsEngine:
     def close(self) -> None:
         self._stepper.close()
 
-    def _balance_brittle(self, load: float, guess: Floats, accuracy: Accuracy) -> _State:
-        """With a `reduction`, take one Newton step: more do not shorten the fracture loop."""
-        model, damage = self._model, self._damage
-        tolerance, reduction, *_ = accuracy
-        # Moving to the guess costs a time step, which pays at a new load but not within one.
-        start = (self._accepted.displacement if reduction and load == self._load else guess).copy()
-        start[model.fixed_dofs] = model.fixed_displacement.at(load)
-        self._load = np.nan
-        # With new damage where OpenGeoSys already stands, a check would cost as many time steps
-        # as the Newton step that it seldom saves.
-        if self._stepper.knows(start, damage) or not self._stepper.holds(start):
-            state = self._state(self._stepper.evaluate(start, damage))
-            if self._residual(state) <= tolerance:
-                return state
-        for _ in range(_MAX_NEWTON_STEPS):
-            solution = self._newton_step(start, tolerance)
-            stored = _half_work(start, solution.earlier_force)
-            state, _ = self._search_line(start, stored, solution, tolerance)
-            if reduction or self._residual(state) <= tolerance:
-                return state
-            start = state.solution.displacement
-        raise self._unconverged(state, _MAX_NEWTON_STEPS, tolerance)
+    def _linearise(self, at: Iterate) -> Line:
+        """As Levenberg and Marquardt do, since the tangent is singular where a crack flows."""
+        start, blend = at.point, self._blend
+        left = max(self._tolerance / _MARGIN, self._rounding(start) / 2) / np.max(self._weights)
+        end = self._stepper.newton_step(start, self._damage, self._external, left, blend)
+        step = end.displacement - start
+        if self._homogeneous:
+            at = self._iterate(start, end.earlier_force, _half_work(start, end.earlier_force))
 
-    def _balance_fully(self, load: float, guess: Floats, accuracy: Accuracy) -> _State:
-        """Levenberg and Marquardt's method, since the tangent is singular where a crack flows."""
-        start = guess.copy()
-        start[self._model.fixed_dofs] = self._model.fixed_displacement.at(load)
-        state = self._state(self._stepper.evaluate(start, self._damage))
-        target = max(accuracy.tolerance, accuracy.reduction * self._residual(state))
-        for steps in range(_MAX_FLOWING_STEPS):
-            if self._residual(state) <= target or steps == accuracy.enough_steps:
-                return state
-            start = state.solution.displacement
-            solution = self._newton_step(start, accuracy.tolerance)
-            state, length = self._search_line(start, state.stored, solution, target)
+        def move(length: float) -> Iterate:
             factor = 1 / length if length < 1 else 1 / _BLEND_FALL
-            self._blend = float(np.clip(factor * self._blend, _LEAST_BLEND, 1))
-        raise self._unconverged(state, _MAX_FLOWING_STEPS, target)
+            self._blend = float(np.clip(factor * blend, _LEAST_BLEND, 1))
+            if length == 1:
+                return self._evaluate(end)
+            return self._evaluate(self._stepper.evaluate(start + length * step, self._damage))
 
-    def _newton_step(self, start: Floats, tolerance: float) -> Solution:
-        left = max(tolerance / _MARGIN, self._rounding(start) / 2) / np.max(self._weights)
-        return self._stepper.newton_step(start, self._damage, self._external, left, self._blend)
+        return at, step, move
 
-    def _unconverged(self, state: _State, steps: int, tolerance: float) -> ConvergenceError:
-        return ConvergenceError(
-            f"the forces are out of balance by {self._residual(state):.3g} after "
-            f"{steps} Newton steps in OpenGeoSys, where {tolerance:.3g} is allowed. "
-            f"Its log is {self._stepper.log}"
-        )
-
-    def _search_line(
-        self, start: Floats, stored: float, solution: Solution, tolerance: float
-    ) -> tuple[_State, float]:
-        """The end of the step, or a point before it if the energy, which is convex, rose.
-
-        `stored` is the energy at `start`. The share of the step that was taken is returned too.
-        """
-        step = solution.displacement - start
-        slope = -float(self._unbalanced(solution.earlier_force) @ step)
-        ceiling = self._potential(start, stored)
-        state, length = self._state(solution), 1.0
-        for _ in range(_MAX_SEARCHES):
-            slope_here = -float(state.unbalanced @ step)
-            potential = self._potential(state.solution.displacement, state.stored)
-            # Close to balance the energy's fall is lost in rounding, but its slope is not.
-            fallen = potential < ceiling or slope_here <= abs(slope) / 4
-            if fallen or self._residual(state) <= tolerance:
-                break
-            length *= np.clip(slope / (slope - slope_here), 0.1, 0.5)
-            state = self._state(self._stepper.evaluate(start + length * step, self._damage))
-        return state, length
-
-    def _state(self, solution: Solution) -> _State:
+    def _evaluate(self, solution: Solution) -> Iterate:
         force, sizes = self._integrals.internal_force(solution.stress)
         if not np.isfinite(force).all():
             # A NaN stays in OpenGeoSys's displacement for good, so the next solve starts it anew.
@@ -208,27 +177,24 @@ class OgsEngine:
             stored = self._integrals.total(work.sum(axis=1)) / 2
         else:
             stored = _half_work(solution.displacement, force)
-        return _State(solution, force, sizes, stored, self._unbalanced(force))
+        self._state = _State(solution, force, sizes, stored)
+        return self._iterate(solution.displacement, force, stored)
 
-    def _unbalanced(self, internal_force: Floats) -> Floats:
-        unbalanced = self._external - internal_force
-        unbalanced[self._model.fixed_dofs] = 0
-        return unbalanced
-
-    def _residual(self, state: _State) -> float:
-        """The norm of the unbalanced force, or zero where it is lost in rounding."""
-        norm = float(np.linalg.norm(self._weights * state.unbalanced))
-        return norm if norm > self._rounding(state.solution.displacement) else 0.0
+    def _iterate(self, displacement: Floats, internal_force: Floats, stored: float) -> Iterate:
+        """Its residual is zero where it is lost in rounding."""
+        force = self._external - internal_force
+        force[self._model.fixed_dofs] = 0
+        norm = float(np.linalg.norm(self._weights * force))
+        potential = stored - float(self._external @ displacement) if self._has_potential else None
+        residual = norm if norm > self._rounding(displacement) else 0.0
+        return Iterate(displacement, force, residual, potential)
 
     def _rounding(self, displacement: Floats) -> float:
         forces = self._weights * (self._stiffness * np.abs(displacement) + self._initial_forces)
-        return float(4 * np.finfo(float).eps * np.linalg.norm(forces))
+        return ROUNDING * float(np.linalg.norm(forces))
 
-    def _potential(self, displacement: Floats, stored: float) -> float:
-        return stored - float(self._external @ displacement)
-
-    def _accept(self, state: _State, load: float) -> Response:
-        self._load = load
+    def _accept(self, residual: float, load: float) -> Response:
+        self._load, state = load, self._state
         self._accepted = solution = state.solution
         means = self._integrals.cell_means
         response = Response(
@@ -237,7 +203,7 @@ class OgsEngine:
             state.meeting_forces,
             means(solution.variables["CrackDrivingEnergy"])[:, 0],
             state.stored,
-            self._residual(state),
+            residual,
         )
         if self._prestressed:
             size = float(np.linalg.norm(state.meeting_forces))

@@ -1,6 +1,7 @@
 """The damage problem of the cohesive law, whose g is rational and whose w is concave."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,11 @@ from numpy.typing import NDArray
 from pyorch._arrays import Floats, Indices
 from pyorch._fem.elements import quadrature
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.line_search import LineSearch
+from pyorch._linalg.newton import Iterate, Line, newton
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 
 _NEWTON_STEPS = 30
-_SEARCHES = 20
 _REDUCTION = 0.02  # of the residual: the displacement is about to change anyway
 
 
@@ -100,24 +100,19 @@ class CohesiveDamage(DamageProblem):
 
     def minimiser(self, start: Floats, gradient: Floats, tolerance: float) -> Floats:
         """The last call of `gradient` must have been at `start`."""
-        damage, residual = start, self.residual(start, gradient)
+        first = Iterate(start, -gradient, self.residual(start, gradient))
         exact = self._model.solver.method == "plain" or not self.ranks.any(self._energy.any())
-        target = tolerance if exact else max(tolerance, _REDUCTION * residual)
-        for _ in range(_NEWTON_STEPS):
-            if residual <= target:
-                break
-            step = super().minimiser(damage, gradient, target / 2) - damage
-            slope = self.ranks.dot(gradient, step)
-            line, length = LineSearch(slope), 1.0
-            for _ in range(_SEARCHES):
-                point = np.clip(damage + length * step, self.lower, self.upper)
-                gradient = self.gradient(point)
-                slope_here = self.ranks.dot(gradient, step)
-                if slope_here <= -slope / 4 and (length == 1 or slope_here >= slope / 2):
-                    break
-                length = line.narrow(length, slope_here)
-            damage, residual = point, self.residual(point, gradient)
-        return damage.copy()
+        target = tolerance if exact else max(tolerance, _REDUCTION * first.residual)
+        linearise = partial(self._linearise, target / 2)
+        return newton(self.ranks, linearise, first, target, _NEWTON_STEPS).point.copy()
+
+    def _linearise(self, tolerance: float, at: Iterate) -> Line:
+        step = super().minimiser(at.point, -at.force, tolerance) - at.point
+        return at, step, lambda length: self._evaluate(at.point + length * step)
+
+    def _evaluate(self, damage: Floats) -> Iterate:
+        gradient = self.gradient(damage := damage.clip(self.lower, self.upper))
+        return Iterate(damage, -gradient, self.residual(damage, gradient))
 
     def _damaged(self, damage: Floats) -> Iterator[tuple[_Cells, Floats]]:
         """The cells that have any damage, and its values (cells, q) at their points."""

@@ -1,28 +1,33 @@
-"""The built-in engine: Newton's method with a line search on the energy."""
+"""The built-in engine: Newton's method with a line search."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._errors import ConvergenceError
 from pyorch._linalg.graph import NodeGraph
-from pyorch._linalg.line_search import LineSearch
+from pyorch._linalg.newton import Iterate, Line, newton
 from pyorch._model.model import Model
 from pyorch._physics.flow.crack_fluid import Fluid, InjectedFluid
 from pyorch._physics.heat.temperature import TemperatureField, check_series
 from pyorch._physics.mechanics.contact import Contact
-from pyorch._physics.mechanics.engine import Accuracy, CellFields, Instant, Response, boundary_share
+from pyorch._physics.mechanics.engine import (
+    ROUNDING,
+    Accuracy,
+    CellFields,
+    Instant,
+    Response,
+    boundary_share,
+)
 from pyorch._physics.mechanics.force_term import ForceTerm, Memory
 from pyorch._physics.mechanics.linear_solver import check_linear_solver, linear_solver
 from pyorch._physics.mechanics.solid import intact_stiffness, solid_parts
 from pyorch._ranks import Ranks
 
-_MAX_NEWTON_STEPS = 200
 _MAX_PRESSURES = 60
 _IDLE = 1e-7  # of the forces that the displacement would make in single cells
-_MAX_SEARCHES = 20
-_ENERGY_ROUNDING = 1e-12
 
 
 def check_runnable(model: Model, ranks: Ranks) -> None:
@@ -45,12 +50,15 @@ class BuiltinEngine:
         free = np.ones(mesh.points.shape, dtype=bool)
         free.flat[model.fixed_dofs] = False
         self._damage = np.zeros(mesh.cell_count)
-        self._linear = linear_solver(model, graph, free, self._damage)
+        self._linear_solver = partial(linear_solver, model, graph, free, self._damage)
+        self._linear, self._symmetric = self._linear_solver(), True
+        self._has_potential = not mesh.ranks.any(
+            not all(part.behaviour.has_potential for part in self._parts)
+        )
         self._matrix = np.zeros((graph.entry_count, mesh.dimension, mesh.dimension))
         self._at: Instant | None = None
         self._weights: Floats | float = 1.0
-        self._external = self._imposed = self._internal = self._residual = np.empty(0)
-        self._sizes = np.empty(0)
+        self._external = self._imposed = self._internal = self._sizes = np.empty(0)
         stiffness = intact_stiffness(model)
         self._contact = Contact(model, graph, stiffness) if model.tools else None
         if self._contact:
@@ -67,7 +75,7 @@ class BuiltinEngine:
         )
         if self._temperature:
             self.commit()  # so that the behaviours start from its initial value
-        self._stored = self._term_energy = self._rounding = 0.0
+        self._stored = self._term_energy = self._rounding = self._target = 0.0
 
     def solve(self, at: Instant, damage: Floats, guess: Floats, accuracy: Accuracy) -> Response:
         model = self._model
@@ -91,55 +99,42 @@ class BuiltinEngine:
             self._fluid.set_damage(damage)
         if self._injected:
             self._weights = self._weights / self._injected.net_share()
-        self._evaluate(displacement, tangent=not predicted)
-        unbalanced = self._unbalanced(displacement, accuracy.tolerance)
-        target = max(accuracy.tolerance, accuracy.reduction * unbalanced)
-        displacement, unbalanced = self._balance(displacement, unbalanced, target, accuracy)
-        if self._injected and np.isfinite(target):
-            displacement, unbalanced = self._inject(displacement, unbalanced, target, accuracy)
-        return self._response(displacement, unbalanced)
+        self._target = accuracy.tolerance
+        state = self._evaluate(displacement, tangent=not predicted)
+        if np.isfinite(accuracy.tolerance):
+            target = max(accuracy.tolerance, accuracy.reduction * state.residual)
+            state = self._balance(state, target, accuracy.enough_steps)
+            if self._injected:
+                state = self._inject(self._injected, state, target, accuracy)
+        return self._response(state.point, state.residual)
 
     def _inject(
-        self, displacement: Floats, unbalanced: float, target: float, accuracy: Accuracy
-    ) -> tuple[Floats, float]:
+        self, fluid: InjectedFluid, state: Iterate, target: float, accuracy: Accuracy
+    ) -> Iterate:
         """From a balance at the last pressure, to one at the pressure that the volume needs."""
-        fluid = self._injected
-        assert fluid is not None
         for trial in range(_MAX_PRESSURES):
-            fluid.learn(displacement)
+            fluid.learn(state.point)
             missing = fluid.missing_force(self._weights)
             if trial < 2:  # the first may be measured by a poor slope
                 allowed = max(target, accuracy.reduction * missing / 3, self._rounding)
             if missing <= allowed:
-                return displacement, max(unbalanced, missing if missing > self._rounding else 0)
-            fluid.correct(displacement)
-            self._evaluate(displacement, tangent=False)
-            unbalanced = self._unbalanced(displacement, 0.0)
-            exact = max(accuracy.tolerance / 3, min(allowed, unbalanced / 10))
-            displacement, unbalanced = self._balance(displacement, unbalanced, exact, accuracy)
+                unbalanced = max(state.residual, missing if missing > self._rounding else 0)
+                return state._replace(residual=unbalanced)
+            fluid.correct(state.point)
+            self._target = 0.0
+            state = self._evaluate(state.point)
+            exact = max(accuracy.tolerance / 3, min(allowed, state.residual / 10))
+            state = self._balance(state, exact, accuracy.enough_steps)
         raise ConvergenceError("no pressure was found that gives the fluid its volume")
 
-    def _balance(
-        self, displacement: Floats, unbalanced: float, target: float, accuracy: Accuracy
-    ) -> tuple[Floats, float]:
-        """Newton's method, from the last evaluation."""
-        contact = self._contact if np.isfinite(target) else None
-        for steps in range(_MAX_NEWTON_STEPS):
-            enough = steps == accuracy.enough_steps
-            if contact and (unbalanced <= target or enough) and contact.update_sticking():
-                self._evaluate(displacement, tangent=False)
-                unbalanced = self._unbalanced(displacement, target)
-            if unbalanced <= target or enough:
-                return displacement, unbalanced
-            if contact and contact.settle(displacement, self._external):
-                self._evaluate(displacement, tangent=False)
-            step = self._newton_step(max(target / 2, unbalanced / 300, self._rounding / 2))
-            displacement = self._search_line(displacement, step)
-            unbalanced = self._unbalanced(displacement, target)
-        raise ConvergenceError(
-            f"the forces are out of balance by {unbalanced:.3g} after {_MAX_NEWTON_STEPS} Newton "
-            f"steps, where {target:.3g} is allowed"
-        )
+    def _balance(self, state: Iterate, target: float, most: int | None) -> Iterate:
+        """From the last evaluation. Each balance shows anew which nodes stick to a tool."""
+        self._target = target
+        state = newton(self._ranks, self._linearise, state, target, most)
+        while self._contact and self._contact.update_sticking():
+            most = most if state.residual <= target else 0
+            state = newton(self._ranks, self._linearise, self._evaluate(state.point), target, most)
+        return state
 
     def fields(self) -> CellFields:
         count = self._model.mesh.cell_count
@@ -187,7 +182,7 @@ class BuiltinEngine:
         keepers |= {f"part{i}": each for i, each in enumerate(self._parts) if each.has_memory}
         return {name: keeper for name, keeper in keepers.items() if keeper}
 
-    def _evaluate(self, displacement: Floats, tangent: bool) -> None:
+    def _evaluate(self, displacement: Floats, tangent: bool = False) -> Iterate:
         self._internal, self._sizes = np.zeros(len(displacement)), np.zeros(self._graph.node_count)
         ranks = self._ranks
         with ranks.together():
@@ -197,60 +192,51 @@ class BuiltinEngine:
             )
         self._stored = ranks.sum(stored)
         ranks.add_shared(self._sizes)
-        self._residual = self._external - ranks.add_shared(self._internal)
+        residual = self._external - ranks.add_shared(self._internal)
         if self._terms:
             force = self._term_force = np.zeros(len(displacement))
             energy = sum(term.add_forces(displacement, force) for term in self._terms)
             self._term_energy = ranks.sum(energy)
-            self._residual += ranks.add_shared(force)
-        self._residual[self._model.fixed_dofs] = 0
+            residual += ranks.add_shared(force)
+        residual[self._model.fixed_dofs] = 0
+        potential = None
+        if self._has_potential:
+            potential = self._stored + self._term_energy - ranks.dot(self._external, displacement)
+        return Iterate(displacement, residual, self._unbalanced(displacement, residual), potential)
 
-    def _unbalanced(self, displacement: Floats, allowed: float) -> float:
+    def _unbalanced(self, displacement: Floats, residual: Floats) -> float:
         """The residual's norm, or zero where it is lost in the rounding of the forces."""
-        norm = self._ranks.norm(self._weights * self._residual)
+        norm = self._ranks.norm(self._weights * residual)
         if not np.isfinite(norm):
             raise ConvergenceError("the internal forces are not finite")
-        if norm <= allowed:
+        if norm <= self._target:
             return norm
-        forces = self._ranks.norm(self._weights * self._stiffness * displacement)
+        gross = self._stiffness * np.abs(displacement)
         if self._model.inner_loads:
-            sizes = self._sizes.repeat(self._model.mesh.dimension)
-            forces += self._ranks.norm(self._weights * sizes)
-        self._rounding = float(4 * np.finfo(float).eps * forces)
+            gross += self._sizes.repeat(self._model.mesh.dimension)
+        if self._contact:
+            gross += self._contact.gross_force()
+        self._rounding = ROUNDING * self._ranks.norm(self._weights * gross)
         return norm if norm > self._rounding else 0.0
 
-    def _newton_step(self, tolerance: float) -> Floats:
+    def _linearise(self, state: Iterate) -> Line:
+        tolerance = max(self._target / 2, state.residual / 300, self._rounding / 2)
+        if self._contact and self._contact.settle(state.point, self._external):
+            state = self._evaluate(state.point)
         with self._ranks.together():
             for part in self._parts:
                 part.update_stiffness(self._matrix)
         for term in self._terms:
             term.update_stiffness(self._matrix)
-        step = self._linear.solve(self._matrix, self._residual, tolerance, self._weights)
+        if self._symmetric and self._ranks.any(
+            not all(part.points.has_symmetric_tangent() for part in self._parts)
+        ):
+            self._linear, self._symmetric = self._linear_solver(symmetric=False), False
+        step = self._linear.solve(self._matrix, state.force, tolerance, self._weights)
         if self._contact:
             floating = self._contact.floating()
             step -= floating @ self._ranks.dots(floating.T, step)
-        return step
-
-    def _search_line(self, start: Floats, step: Floats) -> Floats:
-        """A point along `step` that lowers the energy, which is convex; the last one evaluated."""
-        dot = self._ranks.dot
-        stored, slope = self._stored + self._term_energy, -dot(self._residual, step)
-        work = dot(self._external, step)
-        line, length = LineSearch(slope), 1.0
-        for search in range(_MAX_SEARCHES):
-            point = start + length * step
-            self._evaluate(point, tangent=False)
-            slope_here = -dot(self._residual, step)
-            change = self._stored + self._term_energy - stored - length * work
-            fallen = change <= 0.1 * length * slope
-            # Close to balance the energy's fall is lost in rounding, but its slope is not.
-            risen = slope_here > 0 and change > _ENERGY_ROUNDING * abs(stored)
-            if (abs(slope_here) <= -slope / 4 and not risen) or (fallen and slope_here > 0):
-                break
-            if search == 0 and slope_here < 0:
-                break
-            length = line.narrow(length, slope_here)
-        return point
+        return state, step, lambda length: self._evaluate(state.point + length * step)
 
     def _inner_force(self, displacement: Floats) -> float:
         """What the reactions would be if the stresses of an eigenstrain did not cancel.

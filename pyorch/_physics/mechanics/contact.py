@@ -90,6 +90,12 @@ class Contact:
             )
         }
 
+    def gross_force(self) -> Floats:
+        """(dofs,): k |t| where a tool touches. A gap is a difference that cancels all of t."""
+        force = np.zeros(self._model.mesh.points.shape)
+        np.add.at(force, self.nodes, (self._touching * self.penalties)[:, None] * abs(self._motion))
+        return self._ranks.add_shared(force.ravel())
+
     def update_sticking(self) -> bool:
         """Stick the nodes that have landed, free those that have lifted, and say if there were any.
 

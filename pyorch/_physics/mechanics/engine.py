@@ -4,11 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from pyorch._arrays import Floats
 from pyorch._ranks import ALONE, Ranks
 
 INSTANT = 1e-9
 """The time, as a share of the first step, in which an initial stress finds its balance."""
+
+ROUNDING = 4 * float(np.finfo(float).eps)
+"""Of the gross forces, which cancel to give the unbalanced one. No tolerance asks for less."""
 
 CellFields = Callable[[], dict[str, Floats]]
 """Gives cell means by name: `strain` and `stress` as Kelvin vectors (cells, 6).

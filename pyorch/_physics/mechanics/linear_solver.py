@@ -7,7 +7,7 @@ import numpy as np
 
 from pyorch._arrays import Floats, Mask
 from pyorch._errors import InputError
-from pyorch._linalg.cholesky import Cholesky
+from pyorch._linalg.cholesky import LU, Cholesky
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.lagged import LaggedSolver
 from pyorch._linalg.solver import LinearSolver
@@ -29,7 +29,9 @@ def check_linear_solver(model: Model, ranks: Ranks) -> None:
         raise InputError('solver.linear = "multigrid" needs PyAMG: pip install pyamg')
 
 
-def linear_solver(model: Model, graph: NodeGraph, free: Mask, damage: Floats) -> LinearSolver:
+def linear_solver(
+    model: Model, graph: NodeGraph, free: Mask, damage: Floats, symmetric: bool = True
+) -> LinearSolver:
     """The caller keeps `damage` (cells,) up to date, in place."""
     mesh, choice = model.mesh, model.solver.linear
     if mesh.ranks.distributed:
@@ -38,14 +40,15 @@ def linear_solver(model: Model, graph: NodeGraph, free: Mask, damage: Floats) ->
         factor = choice == "cholesky" or (
             choice == "auto" and mesh.dimension == 2 and can_factorise()
         )
-        return PetscSolver(mesh.ranks, graph, mesh.points, free, "displacement", factor)
+        return PetscSolver(mesh.ranks, graph, mesh.points, free, "displacement", factor, symmetric)
     large = mesh.dimension == 3 and free.sum() >= _MULTIGRID_FROM
     if choice == "multigrid" or (choice == "auto" and large and find_spec("pyamg")):
         from pyorch._linalg.multigrid import MultigridSolver
 
-        return MultigridSolver(graph, mesh.points, free, partial(_cracked_nodes, mesh, damage))
-    whole = Cholesky(graph, np.arange(graph.node_count), free, ordered=True)
-    return LaggedSolver(graph, free, whole)
+        cracked = partial(_cracked_nodes, mesh, damage)
+        return MultigridSolver(graph, mesh.points, free, cracked, symmetric)
+    whole = (Cholesky if symmetric else LU)(graph, np.arange(graph.node_count), free, ordered=True)
+    return LaggedSolver(graph, free, whole, symmetric)
 
 
 def _cracked_nodes(mesh: Mesh, damage: Floats) -> Mask:

@@ -127,7 +127,7 @@ class SolidPart:
         self._material = material
         self._weights = rule.weights.ravel()
         self._shares = rule.weights / rule.weights.sum(axis=1, keepdims=True)
-        self._behaviour = behaviour
+        self.behaviour = behaviour
         self.points = material_points(behaviour, len(self._weights))
         self.has_memory = material.has_memory
         self.variables = behaviour.state_variables
@@ -154,11 +154,11 @@ class SolidPart:
 
     def add_eigenstrain(self, dimension: int, time_step: float) -> Eigenstrain:
         """The compliance is the behaviour's own, for a stress that comes within `time_step`."""
-        points, size = self.points, self._behaviour.size
+        points, size = self.points, self.behaviour.size
         self.set_damage(self._damage)
         points.time_step = time_step
         points.integrate()
-        plane = self._behaviour.hypothesis == "PlaneStress"
+        plane = self.behaviour.hypothesis == "PlaneStress"
         kept = np.array([0, 1, 3]) if plane else np.arange(size)
         compliance = np.zeros_like(points.tangent)
         compliance[:, kept[:, None], kept] = np.linalg.inv(points.tangent[:, kept[:, None], kept])
@@ -188,7 +188,7 @@ class SolidPart:
 
     def set_temperature(self, temperature: Floats) -> None:
         """(cells,)"""
-        if "Temperature" in self._behaviour.external_state_variables:
+        if "Temperature" in self.behaviour.external_state_variables:
             q = self._shares.shape[1]
             self.points.set_external_state({"Temperature": temperature.repeat(q)})
 
@@ -203,7 +203,7 @@ class SolidPart:
         return float(self._weights @ self.eigenstrain.pressure_energy(self.points.stress))
 
     def _whole_strain(self) -> Floats:
-        strain, behaviour = self.points.strain.copy(), self._behaviour
+        strain, behaviour = self.points.strain.copy(), self.behaviour
         if behaviour.hypothesis == "PlaneStress" and "AxialStrain" in behaviour.state_variables:
             strain[:, 2] = self.points.state_variable("AxialStrain")
         return strain
