@@ -91,9 +91,10 @@ class Contact:
         }
 
     def gross_force(self) -> Floats:
-        """(dofs,): k |t| where a tool touches. A gap is a difference that cancels all of t."""
+        """(dofs,): k |t| where a tool holds a node. A gap is a difference that cancels all of t."""
         force = np.zeros(self._model.mesh.points.shape)
-        np.add.at(force, self.nodes, (self._touching * self.penalties)[:, None] * abs(self._motion))
+        springs = self.penalties * (self._touching | self._stuck)
+        np.add.at(force, self.nodes, springs[:, None] * np.abs(self._motion))
         return self._ranks.add_shared(force.ravel())
 
     def update_sticking(self) -> bool:
