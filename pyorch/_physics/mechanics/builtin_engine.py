@@ -211,12 +211,12 @@ class BuiltinEngine:
             raise ConvergenceError("the internal forces are not finite")
         if norm <= self._target:
             return norm
-        gross = self._stiffness * np.abs(displacement)
+        error = ROUNDING * self._stiffness * np.abs(displacement)
         if self._model.inner_loads:
-            gross += self._sizes.repeat(self._model.mesh.dimension)
+            error += ROUNDING * self._sizes.repeat(self._model.mesh.dimension)
         if self._contact:
-            gross += self._contact.gross_force()
-        self._rounding = ROUNDING * self._ranks.norm(self._weights * gross)
+            error += self._contact.rounding()
+        self._rounding = self._ranks.norm(self._weights * error)
         return norm if norm > self._rounding else 0.0
 
     def _linearise(self, state: Iterate) -> Line:

@@ -13,7 +13,7 @@ from pyorch._errors import CollapseError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.rigid import orthonormal, rigid_modes
 from pyorch._model.model import Model
-from pyorch._physics.mechanics.engine import Instant
+from pyorch._physics.mechanics.engine import ROUNDING, Instant
 from pyorch._ranks import Ranks
 
 _PENALTY = 100.0  # times a node's own stiffness: it sinks in by 1% of what its cells give way
@@ -90,11 +90,12 @@ class Contact:
             )
         }
 
-    def gross_force(self) -> Floats:
-        """(dofs,): k |t| where a tool holds a node. A gap is a difference that cancels all of t."""
+    def rounding(self) -> Floats:
+        """(dofs,): of the tools' forces. A gap cancels all of t, and may count as shut if open."""
+        error = ROUNDING * np.abs(self._motion) * (self._touching | self._stuck)[:, None]
+        error += (self._touching * np.maximum(self._gaps, 0))[:, None]
         force = np.zeros(self._model.mesh.points.shape)
-        springs = self.penalties * (self._touching | self._stuck)
-        np.add.at(force, self.nodes, springs[:, None] * np.abs(self._motion))
+        np.add.at(force, self.nodes, self.penalties[:, None] * error)
         return self._ranks.add_shared(force.ravel())
 
     def update_sticking(self) -> bool:
