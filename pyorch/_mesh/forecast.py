@@ -9,7 +9,6 @@ from pyorch._mesh.cells import MAX_CELLS
 from pyorch._mesh.grading import Zone
 from pyorch._mesh.locating import cells_holding
 from pyorch._mesh.mesh import Mesh
-from pyorch._mesh.refinement import OVERSIZE
 
 _VOLUME = {2: np.sqrt(3) / 4, 3: 1 / 6}  # of a cell of size 1
 _SAMPLES = 4000
@@ -26,7 +25,7 @@ def check_zones(mesh: Mesh, zones: list[Zone]) -> None:
     """
     dimension, box = mesh.dimension, np.ptp(mesh.points, axis=0).prod()
     for zone in zones:
-        unit = _VOLUME[dimension] * (OVERSIZE * zone.size) ** dimension
+        unit = _VOLUME[dimension] * zone.size**dimension
         cubes = len(zone.points) * (2 * max(zone.radius, 0)) ** dimension
         if min(box, cubes) < MAX_CELLS * unit:
             continue
@@ -54,7 +53,7 @@ class Forecast:
         check_zones(mesh, [Zone(mesh.points[broken], self._size, self._band - blur)])
         # The volume shows a band only once it is some cells wide.
         across = max(_ACROSS, min(self._band, 2 * blur) / self._size)
-        ratios = sizes / (OVERSIZE * self._size)
+        ratios = sizes / self._size
         cracks, others = ratios[halved & cracked], ratios[halved & ~cracked]
         count = _final_count(self._cracks, cracks, across, mesh.dimension)
         _check(count + _final_count(self._others, others, _ACROSS, mesh.dimension), self._size)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pyorch._arrays import Floats, Mask
-from pyorch._mesh.refinement import OVERSIZE, TooLarge
+from pyorch._mesh.refinement import TooLarge, exceeds
 
 _GROWTH = {2: 0.35, 3: 0.8}  # of the size with the distance; it costs far more cells in 3D
 _MOST_SHRINKING = 4.0  # at once, since coarse cells show only roughly where the need lies
@@ -26,9 +26,8 @@ def graded(zones: list[Zone]) -> TooLarge:
 
     def too_large(centres: Floats, sizes: Floats) -> Mask:
         dimension, large = centres.shape[1], np.zeros(len(centres), dtype=bool)
-        sizes = sizes / OVERSIZE
         for zone, tree in trees:
-            open_ = np.flatnonzero(~large & (sizes > zone.size))
+            open_ = np.flatnonzero(~large & exceeds(sizes, zone.size))
             reach = zone.radius + (sizes[open_] - zone.size) / _GROWTH[dimension]
             large[open_] = tree.query(centres[open_])[0] < reach
         return large

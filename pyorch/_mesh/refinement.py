@@ -15,13 +15,9 @@ from pyorch._mesh.topology import boundary_facets, nodes_of
 TooLarge = Callable[[Floats, Floats], Mask]
 """Which cells to cut, from their centres (n, dimension) and their sizes (n,)."""
 
-OVERSIZE = 1.1
-"""How far a cell may exceed the size that is asked for.
-
-Bisected cells are less regular than a mesher's, and need to be smaller on average to be as exact.
-"""
 # Cuts at the very middle would leave a lattice, whose rows a crack prefers.
 _SCATTER = 0.1  # of the edge
+_TIE = 1e-4  # more than rounding, even in map coordinates
 _ALL_EDGES = {2: 3, 3: 3 + 2 * np.sqrt(2) + np.sqrt(3)}  # of a cell of size 1
 
 
@@ -34,6 +30,11 @@ def cell_sizes(points: Floats, cells: Indices) -> Floats:
     edges = [first - second for first, second in combinations(corners, 2)]
     total = sum(np.sqrt(np.einsum("ci,ci->c", edge, edge)) for edge in edges)
     return np.asarray(total / _ALL_EDGES[points.shape[1]])
+
+
+def exceeds(sizes: Floats, size: float) -> Mask:
+    """Which cells are larger. A box's may have just that size, and rounding must not cut them."""
+    return sizes > (1 + _TIE) * size
 
 
 class Refinement:

@@ -58,7 +58,7 @@ def test_cells_get_the_size_that_is_asked_and_only_there(dimension):
     mesh = around(unit_box(dimension), (0.3, 0.3, 0.3), 0.03, 0.12).mesh
     sizes = cell_sizes(mesh.points, mesh.blocks[0].nodes)
     distances = np.linalg.norm(mesh.cell_means(mesh.points) - 0.3, axis=1)
-    assert sizes[distances < 0.12].max() <= 1.1 * 0.03
+    assert sizes[distances < 0.12].max() <= 1.001 * 0.03
     assert sizes[distances < 0.12].mean() > 0.7 * 0.03
     assert sizes[distances > 0.7].min() > 0.15
 

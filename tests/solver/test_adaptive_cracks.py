@@ -7,7 +7,7 @@ from solver_support import solve
 
 import pyorch
 from pyorch import InputError
-from pyorch._mesh.refinement import OVERSIZE, Refinement
+from pyorch._mesh.refinement import Refinement
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +18,7 @@ def adaptive():
 @pytest.mark.parametrize("crack", ["AT1", pytest.param("AT2", marks=pytest.mark.slow)])
 def test_the_peak_is_that_of_a_mesh_that_is_fine_everywhere(crack):
     coarse = pyorch.Simulation(plate()).mesh
-    fine = Refinement(coarse, lambda centres, sizes: sizes > OVERSIZE * 0.3).mesh
+    fine = Refinement(coarse, lambda centres, sizes: sizes > 0.3).mesh
     until = {"loading__stop": {"force_below": 0.5}}
     reference = solve(plate(crack=crack) | {"mesh": fine}, **until)
     record = solve(plate(crack=crack), **until)
@@ -28,7 +28,7 @@ def test_the_peak_is_that_of_a_mesh_that_is_fine_everywhere(crack):
 
 def test_the_crack_lies_in_fine_cells_and_costs_its_length(adaptive):
     last = adaptive.rows[-1]
-    assert cracked_sizes(last).max() < 1.11 * 0.3
+    assert cracked_sizes(last).max() < 1.01 * 0.3
     assert np.abs(broken(last)[:, 1]).max() < 2 * 0.6
     assert broken(last)[:, 0].max() == 10
     # AT1 pays for its row of broken cells too.
@@ -55,7 +55,7 @@ def test_refinement_puts_no_kink_into_the_elastic_line(adaptive):
 def test_a_crack_may_cross_the_body_within_one_step(irreversibility):
     (step,) = solve(plate(steps=[0.014], irreversibility=irreversibility)).rows
     assert broken(step)[:, 0].max() == 10
-    assert cracked_sizes(step).max() < 1.11 * 0.3
+    assert cracked_sizes(step).max() < 1.01 * 0.3
     assert step.force < 2
 
 
@@ -106,7 +106,7 @@ def test_a_crack_runs_through_a_solid():
     record = solve(case)
     last = record.rows[-1]
     assert "are split" in record.warnings[0]
-    assert cracked_sizes(last).max() < 1.11 * 0.8
+    assert cracked_sizes(last).max() < 1.01 * 0.8
     assert last.force / last.load < 0.02 * record.rows[0].force / record.rows[0].load
     assert np.abs(broken(last)[:, 1]).max() < 2 * 1.6
 

@@ -14,7 +14,7 @@ from pyorch._errors import blame
 from pyorch._mesh.forecast import Forecast
 from pyorch._mesh.grading import Zone, graded, shrinking
 from pyorch._mesh.mesh import Mesh
-from pyorch._mesh.refinement import OVERSIZE, Refinement, cell_sizes
+from pyorch._mesh.refinement import Refinement, cell_sizes, exceeds
 from pyorch._model.model import Adaptation
 
 _BROKEN = 0.9
@@ -27,7 +27,7 @@ def first_mesh(case: Case, mesh: Mesh, adaptation: Adaptation) -> Mesh:
         lookup, cells = MeshLookup(mesh), mesh.blocks[0].nodes
         sizes, broken = cell_sizes(mesh.points, cells), initial_damage(case, lookup) > _BROKEN
         rough = np.any([broken[cells].all(axis=1), *_cut_by_lines(case, lookup)], axis=0)
-        rough &= sizes > OVERSIZE * adaptation.size
+        rough &= exceeds(sizes, adaptation.size)
         forecast.check(mesh, sizes, broken, rough)
         zones = shrinking(mesh.cell_means(mesh.points)[rough], sizes[rough], 2, adaptation.size)
         # Only now are the broken nodes close to the crack.

@@ -5,7 +5,6 @@ from scipy.spatial import KDTree
 
 from pyorch._arrays import Floats, Mask
 from pyorch._mesh.grading import Zone
-from pyorch._mesh.refinement import OVERSIZE
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 
@@ -37,7 +36,7 @@ class CrackFront:
         spacing = np.zeros(mesh.node_count)
         np.maximum.at(spacing, cells, sizes[:, None])
         self._rise = _CREST * np.minimum(ranks.max_shared(spacing) / model.length, 1) ** 2
-        coarse = cells[sizes > 1.001 * OVERSIZE * self._wanted.size]
+        coarse = cells[sizes > 1.001 * self._wanted.size]
         reach = _MARGIN * self._wanted.band
         tree = KDTree(ranks.nearby(mesh.points, reach, mesh.points[coarse].mean(axis=1))[0])
         self._exposed = tree.query(mesh.points, distance_upper_bound=reach)[0] < reach

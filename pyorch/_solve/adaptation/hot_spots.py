@@ -9,7 +9,6 @@ import numpy as np
 
 from pyorch._arrays import Floats, Mask
 from pyorch._mesh.grading import Zone, shrinking
-from pyorch._mesh.refinement import OVERSIZE
 from pyorch._model.model import Model
 
 _ALLOWED = {2: 0.3, 3: 0.6}
@@ -29,7 +28,7 @@ class HotSpots:
         self._finest, self._corners = model.adaptation.size, model.mesh.blocks[0].nodes.T.copy()
         self._ranks = model.mesh.ranks
         self._around = self._to_nodes(volumes)
-        self._coarse = sizes > 1.001 * OVERSIZE * self._finest
+        self._coarse = sizes > 1.001 * self._finest
         intact = model.fixed_damage_nodes[model.fixed_damage == 0]
         self._breakable = ~np.isin(self._corners, intact).all(axis=0)
 
