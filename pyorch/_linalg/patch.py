@@ -13,7 +13,7 @@ _NARROW = 45  # nodes across a patch
 class Patch:
     """The nodes that are `inside` (nodes,). Its `factor` must be kept up to date."""
 
-    def __init__(self, graph: NodeGraph, inside: Mask, free: Mask, symmetric: bool) -> None:
+    def __init__(self, graph: NodeGraph, inside: Mask, free: Mask, symmetric: bool = True) -> None:
         nodes = np.flatnonzero(inside)
         self.nodes = nodes.astype(np.int32)
         self.factor = _factor(graph, nodes, free) if symmetric else LU(graph, nodes, free, False)
