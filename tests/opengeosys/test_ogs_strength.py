@@ -30,10 +30,13 @@ ELASTIC = {"E": 20e3, "nu": 0.25, "Gc": 0.05}
 
 
 def flawed_column(size, kind, steps):
-    """A weak spot in the middle says where the band lies; without one, rounding would."""
+    """A weak spot says where the band lies. In the middle, it would leave two mirror images."""
     case = column(60, 5, steps, size=size, kind=kind)
-    middle = {axis: [side / 2 - 1, side / 2 + 1] for axis, side in zip("xy", size, strict=False)}
-    weak = {"on": middle, "bedding": ROCK["bedding"] | {"cohesion": 5.5}}
+    x, y = size[0] / 2, size[1] / 2 + 1
+    weak = {
+        "on": {"x": [x - 1, x + 1], "y": [y - 1, y + 1]},
+        "bedding": ROCK["bedding"] | {"cohesion": 5.5},
+    }
     return case | {"material": [case["material"] | weak, case["material"]]}
 
 
