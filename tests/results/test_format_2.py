@@ -34,9 +34,14 @@ def test_it_opens_whole(plate):
 
 def test_it_resumes_to_its_break(plate, no_picture):
     stored = open_results(plate).history
-    steps = [*stored["load"].tolist(), stored["load"][1], 0.03]
+    steps = [*stored["load"].tolist(), stored["load"][0], 0.03]
     resumed = run(plate, overrides={"loading.steps": steps}, resume=True)
     assert resumed.history["seconds"][:3].tolist() == stored["seconds"].tolist()
-    # It reloads along the line on which it unloaded, which needs the stored mesh and damage.
-    assert resumed.history["force"][3] == pytest.approx(stored["force"][1], rel=1e-3)
+    # Its cells were allowed a tenth over their size, so some are cut. Old nodes keep their numbers.
+    old, new = resumed.fields(3), resumed.fields(4)
+    assert new.mesh.points[: old.mesh.node_count].tolist() == old.mesh.points.tolist()
+    assert new.damage[: old.mesh.node_count] == pytest.approx(old.damage, abs=1e-12)
+    # So it unloads further along the same line, but that a nested mesh is a little softer.
+    stiffness = resumed.history["force"] / resumed.history["load"]
+    assert 0.998 * stiffness[2] < stiffness[3] <= stiffness[2]
     assert resumed.history["force"][4] < 0.1 * stored["force"][1]
