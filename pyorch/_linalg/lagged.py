@@ -115,7 +115,7 @@ class LaggedSolver:
             return correction
 
         def multiply(x: Floats) -> Floats:
-            return np.multiply(self._free_weights, self._graph.multiply(matrix, x))
+            return np.asarray(self._free_weights * self._graph.multiply(matrix, x))
 
         if not self._symmetric:
             # Preconditioned on the right, so that what GMRES minimises is the weighted residual.
