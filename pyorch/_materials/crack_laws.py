@@ -196,10 +196,6 @@ class CrackLaw(ABC):
         """(nodes,): the damage of a brittle crack in the same place."""
         return damage
 
-    @property
-    def yields(self) -> bool:
-        return self.has_memory
-
 
 def _rounded_down(value: float) -> float:
     """To three digits."""

@@ -87,7 +87,7 @@ class _Point:
         self._free = np.array([component not in problem.strain for component in range(size)])
         if behaviour.hypothesis in SETTLED:
             self._free[SETTLED[behaviour.hypothesis]] = False
-        self._cohesive = problem.crack is not None and problem.crack.yields
+        self._cohesive = problem.crack is not None and problem.crack.has_memory
         self.state = initial_state(problem)
         self._time = self.state.time
         self._thermal = np.zeros(size)

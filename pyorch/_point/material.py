@@ -35,7 +35,7 @@ class ResolvedMaterial:
         if self._has_toughness and model.length is not None:
             choose_length(model, [self.resistances])
         self.warnings = list(unused_keys(model, self.resistances))
-        if point.confinement is not None and not model.law().yields:
+        if point.confinement is not None and not model.law().has_memory:
             self.warnings.append(
                 f'crack = "{model.crack}" passes over confinement, which is for crack = "strength"'
             )
@@ -43,7 +43,7 @@ class ResolvedMaterial:
     def damage_law(self, purpose: str) -> LocalDamage:
         model = self._point.model
         if not self._has_toughness:
-            needed = "is" if model.law().yields else "and model.length are"
+            needed = "is" if model.law().has_memory else "and model.length are"
             raise InputError(f"material.Gc {needed} needed {purpose}")
         try:
             length = choose_length(model, [self.resistances])

@@ -46,7 +46,7 @@ def crushing_warning(model: Model, damage: Floats, fields: CellFields) -> str | 
 
 def early_opening_warning(model: Model, damage: Floats, fields: CellFields) -> str | None:
     """A message if a split's own tension is not small beside the pressure that opens a crack."""
-    if model.fluid is None or model.initial_stress is None or model.crack.yields:
+    if model.fluid is None or model.initial_stress is None or model.crack.has_memory:
         return None
     pressures, ranks = fields()["fluid_pressure"], model.mesh.ranks
     if not ranks.any(pressures.any()):

@@ -32,16 +32,17 @@ from pyorch._results.records import Checkpoint, Collapse, Snapshot
 from pyorch._solve.adaptation.transfer import Transfer
 from pyorch._solve.coupling.staggered import Equilibrium
 from pyorch._solve.engines import check_engine
+from pyorch._solve.fields import Field
 from pyorch._solve.measures import energies, forces, gauge_readings
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.parallel.states import checkpointed_state, select_state
 from pyorch._solve.plausibility import crushing_warning, early_opening_warning, resolution_warning
 from pyorch._solve.stages import Stages
-from pyorch._solve.state import Array, State, number, stored_node_order
+from pyorch._solve.state import State, number, stored_node_order
 from pyorch._solve.step import Step, snapshot
 from pyorch._solve.stepping.collapse import limit_warning, why_no_step
 from pyorch._solve.stepping.prediction import Sample
-from pyorch._solve.stepping.sequence import force_marks, has_ended
+from pyorch._solve.stepping.sequence import force_numbers, has_ended
 
 _log = logging.getLogger("pyorch")
 _UNSTABLE = "is in balance, but may not be stable"
@@ -197,17 +198,17 @@ class Simulation:
         force, reactions = forces(model, found)
         onset = cracked and not before.number("cracked")
         earlier = self._snapshot() if onset else None
-        marks = {"cracked": cracked, "surplus_energy": energy.surplus} | ending
-        marks |= force_marks(model, before, now, force, control.outwards)
-        marks |= control.marks(force)
-        if marks.get("jumped"):
+        numbers = {"cracked": cracked, "surplus_energy": energy.surplus} | ending
+        numbers |= force_numbers(model, before, now, force, control.outwards)
+        numbers |= control.numbers(force)
+        if numbers.get("jumped"):
             self._warn(
                 f"the path was lost at load {before.now.load:.4g}, so step {index + 1} is a jump, "
                 'as with control = "load"'
             )
         if stepper.stability.doubt and not any(_UNSTABLE in each for each in self.warnings):
             self._warn(f"step {index + 1} {_UNSTABLE}: {stepper.stability.doubt}")
-        self._state = stepper.state(index + 1, _numbers(marks))
+        self._state = stepper.state(index + 1, _numbers(numbers))
         self._numbering, self._last_fields = stage.numbering, fields
         run.go_on_from(self._numbering, self._state)
         if cracked and (self._finished or energy.surface > self._next_crack_check):
@@ -239,7 +240,7 @@ class Simulation:
         self._end_at_limit(stepper.now, fallen.load)
         if stepper.collapse and not self._ranks.distributed:
             moved = (fallen.displacement - stepper.now.displacement).reshape(len(fallen.damage), -1)
-            fields = (numbering.in_mesh_order(Array("node", v)) for v in (fallen.damage, moved))
+            fields = (numbering.in_mesh_order(Field("node", v)) for v in (fallen.damage, moved))
             self._collapse = Collapse(numbering.mesh, fallen.load, *fields)
         return {"at_limit": 1, "collapse_load": fallen.load}
 
@@ -282,7 +283,7 @@ class Simulation:
         state = self._state
         # A behaviour with a memory cannot be asked again for a step that it has committed.
         if self._ranks.any(bool(state.at("point"))) and self._last_fields:
-            fields = {f"saved_{k}": Array("cell", v) for k, v in self._last_fields().items()}
+            fields = {f"saved_{k}": Field("cell", v) for k, v in self._last_fields().items()}
             state = replace(state, arrays={**state.arrays, **fields})
         return state.checkpoint(self._numbering.selection, self._ranks.distributed)
 
@@ -320,7 +321,7 @@ class Simulation:
             self._end_at_limit(state.now, state.number("collapse_load"))
 
 
-def _numbers(values: Mapping[str, float]) -> dict[str, Array]:
+def _numbers(values: Mapping[str, float]) -> dict[str, Field]:
     return {name: number(each) for name, each in values.items()}
 
 

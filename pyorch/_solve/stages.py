@@ -100,8 +100,8 @@ class Stages:
         return self._earlier_iterations + self.stage.stepper.solver.iterations
 
     def balance_at_rest(self) -> None:
-        marks = self._refining(TimeStepper.balance_at_rest)
-        self.before = self.stage.stepper.state(0, marks)
+        numbers = self._refining(TimeStepper.balance_at_rest)
+        self.before = self.stage.stepper.state(0, numbers)
 
     def take_step(self) -> tuple[Control, bool, Reached | None]:
         """The step's control, whether it got to its end, and what it has committed."""
@@ -151,7 +151,7 @@ class Stages:
         old, step = self.stage, self.before.step
         states = (
             old.stepper.state(step, {}),
-            self.before.marks(),
+            self.before.without_memory(),
             State(step, error.iterate, (), {}),
         )
         numbering, (state, self.before, iterate) = self._refined(

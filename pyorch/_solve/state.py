@@ -12,8 +12,6 @@ from pyorch._solve.fields import LAYOUTS, Arrays, Field, Layout, Place
 from pyorch._solve.selection import Selection
 from pyorch._solve.stepping.prediction import Sample
 
-Array = Field
-
 # A checkpoint's key is "place:name". Those of the first format name no place, and four that
 # releases have stored name only a rough one.
 _UNTAGGED: dict[str, Place] = {"history": "cell", "scales": "global", "cracked": "global"}
@@ -47,7 +45,7 @@ class State:
     def at(self, place: Place) -> Arrays:
         return {name: array.values for name, array in self.arrays.items() if array.place == place}
 
-    def marks(self) -> "State":
+    def without_memory(self) -> "State":
         """Only the displacement, the damage, and what lies on no mesh."""
         arrays = {name: array for name, array in self.arrays.items() if array.place == "global"}
         return State(self.step, self.now, (), arrays)

@@ -8,8 +8,8 @@ from pyorch._mesh.mesh import Mesh
 from pyorch._physics.mechanics.engine import CellFields
 from pyorch._physics.mechanics.opening import crack_opening
 from pyorch._results.records import Row, Snapshot
+from pyorch._solve.fields import Field
 from pyorch._solve.numbering import Numbering
-from pyorch._solve.state import Array
 from pyorch._solve.stepping.prediction import Sample
 
 _OPEN, _BROKEN = 0.3, 0.8  # the damage from which all of a cell's strain is a crack's
@@ -44,13 +44,13 @@ class Step(Row):
     @cached_property
     def damage(self) -> Floats:
         """(nodes,): 0 is intact and 1 is broken."""
-        return self._numbering.in_mesh_order(Array("node", self._sample.damage))
+        return self._numbering.in_mesh_order(Field("node", self._sample.damage))
 
     @cached_property
     def displacement(self) -> Floats:
         """(nodes, dimension)"""
         vectors = self._sample.displacement.reshape(len(self._sample.damage), -1)
-        return self._numbering.in_mesh_order(Array("node", vectors))
+        return self._numbering.in_mesh_order(Field("node", vectors))
 
     def fields(self) -> Snapshot:
         """All the fields that a results folder would hold of this step.
@@ -66,15 +66,15 @@ class Step(Row):
 
 def snapshot(step: int, numbering: Numbering, sample: Sample, cells: dict[str, Floats]) -> Snapshot:
     vectors = sample.displacement.reshape(len(sample.damage), -1)
-    arrays = {name: Array("cell", values) for name, values in cells.items()}
+    arrays = {name: Field("cell", values) for name, values in cells.items()}
     model = numbering.model
     if not arrays.pop("crack_strain", None) and model.fluid:
         broken = model.mesh.cell_means(sample.damage) > (_OPEN if model.crack.gradual else _BROKEN)
         cells = cells | {"crack_strain": cells["strain"] * broken[:, None]}
     if "crack_strain" in cells:
         opening = crack_opening(model.mesh, model.length, vectors, sample.damage, cells)
-        arrays["opening"] = Array("cell", opening)
-    arrays["damage"] = Array("node", sample.damage)
-    arrays["displacement"] = Array("node", vectors)
+        arrays["opening"] = Field("cell", opening)
+    arrays["damage"] = Field("node", sample.damage)
+    arrays["displacement"] = Field("node", vectors)
     fields = {name: numbering.in_mesh_order(array) for name, array in arrays.items()}
     return Snapshot(step=step, load=sample.load, mesh=numbering.mesh, **fields)

@@ -72,11 +72,11 @@ class Stepper:
     def __init__(self, model: Model, directory: Path) -> None:
         self._model = model
         self._results: tuple[str, ...] = (
-            _STRENGTH_RESULTS if model.crack.yields else _BRITTLE_RESULTS
+            _STRENGTH_RESULTS if model.crack.has_memory else _BRITTLE_RESULTS
         )
         self._memory: Mapping[str, Floats] = {}
         self._initial = _initial_strain(model)
-        if self._initial and not model.crack.yields:
+        if self._initial and not model.crack.has_memory:
             self._results += START
         self.log = directory / "ogs.log"
         self._project = directory / "engine.prj"
@@ -143,7 +143,7 @@ class Stepper:
     def _move(self, displacement: Floats, damage: Floats, commit: bool = False) -> Solution:
         if self._spent():
             self.close()
-            if self._model.crack.yields:
+            if self._model.crack.has_memory:
                 _write_project(self._model, self._project, {**self._initial, **self._memory})
             self._start()
         held, force = np.ones_like(self._fixed), np.zeros_like(displacement)
@@ -194,7 +194,9 @@ def _initial_strain(model: Model) -> dict[str, Floats]:
 def _cell_inputs(
     model: Model, damage: Floats, regularisation: float = 1.0, commit: bool = False
 ) -> dict[str, Floats]:
-    steering = {REGULARISATION: regularisation, FROZEN: not commit} if model.crack.yields else {}
+    steering = (
+        {REGULARISATION: regularisation, FROZEN: not commit} if model.crack.has_memory else {}
+    )
     return {DAMAGE: damage} | {name: np.full_like(damage, each) for name, each in steering.items()}
 
 

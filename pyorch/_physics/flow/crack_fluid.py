@@ -98,6 +98,7 @@ class InjectedFluid(Fluid):
         self._ranks, self._whole_force = model.mesh.ranks, self._unit_force
         self._stiffness = stiffness.repeat(model.mesh.dimension)
         self._wanted = self._committed = self._compliance = 0.0
+        self._lag: float | None = None
         self._shape = self._last = np.zeros(len(self._stiffness))
 
     def begin(self, at: Instant) -> None:
@@ -124,6 +125,7 @@ class InjectedFluid(Fluid):
 
     def learn(self, displacement: Floats) -> None:
         """Note a balanced state as a trial."""
+        self._lag = None
         search, least = self._search, self._compliance / _FLATTENING
         if search.add(self.pressure, self.volume() - self._wanted):
             # A slope far below the last is that of a closed crack, or the noise of inexact solves.
@@ -137,6 +139,12 @@ class InjectedFluid(Fluid):
         pressure = self._search.next()
         displacement += (pressure - self.pressure) * self._shape
         self._press(pressure)
+
+    def relax(self, rate: float) -> None:
+        """In a moving body, set the next pressure as a spring would that creeps to the volume."""
+        missing = (self._wanted - self.volume()) / self._compliance
+        self.pressure += (1 + rate) * missing - (missing if self._lag is None else self._lag)
+        self._lag = missing
 
     def commit(self) -> None:
         self._committed = self.pressure

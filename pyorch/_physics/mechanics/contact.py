@@ -13,7 +13,7 @@ from pyorch._errors import CollapseError
 from pyorch._linalg.graph import NodeGraph
 from pyorch._linalg.rigid import orthonormal, rigid_modes
 from pyorch._model.model import Model
-from pyorch._physics.mechanics.engine import Instant
+from pyorch._physics.mechanics.engine import ROUNDING, Instant
 from pyorch._ranks import Ranks
 
 _PENALTY = 100.0  # times a node's own stiffness: it sinks in by 1% of what its cells give way
@@ -89,6 +89,14 @@ class Contact:
                 strict=True,
             )
         }
+
+    def rounding(self) -> Floats:
+        """(dofs,): of the tools' forces. A gap cancels all of t, and may count as shut if open."""
+        error = ROUNDING * np.abs(self._motion) * (self._touching | self._stuck)[:, None]
+        error += (self._touching * np.maximum(self._gaps, 0))[:, None]
+        force = np.zeros(self._model.mesh.points.shape)
+        np.add.at(force, self.nodes, self.penalties[:, None] * error)
+        return self._ranks.add_shared(force.ravel())
 
     def update_sticking(self) -> bool:
         """Stick the nodes that have landed, free those that have lifted, and say if there were any.

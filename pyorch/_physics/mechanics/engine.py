@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from pyorch._arrays import Floats
 from pyorch._ranks import ALONE, Ranks
 
@@ -12,6 +14,9 @@ INSTANT = 1e-9
 
 CARRIED = float("nan")
 """In place of a load: the model's `force_pattern` keeps the travel of the guess, at any load."""
+
+ROUNDING = 4 * float(np.finfo(float).eps)
+"""Of the gross forces, which cancel to give the unbalanced one. No tolerance asks for less."""
 
 CellFields = Callable[[], dict[str, Floats]]
 """Gives cell means by name: `strain` and `stress` as Kelvin vectors (cells, 6).
@@ -33,13 +38,15 @@ class Accuracy(NamedTuple):
 
     A `reduction` above zero says that the damage will change again, so that an engine may stop
     once that norm has fallen to about this fraction of its first value, or after `enough_steps`
-    of Newton's method.
+    of Newton's method. An infinite tolerance only evaluates. If the body is moving, `relaxation` is
+    then the rate at which the pressure of an injected fluid is to follow its volume.
     """
 
     tolerance: float
     reduction: float = 0.0
     weights: Floats | float = 1.0
     enough_steps: int | None = None
+    relaxation: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

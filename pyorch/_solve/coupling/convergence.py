@@ -10,7 +10,7 @@ from pyorch._fem.elements import shortest_edges
 from pyorch._mesh.mesh import Mesh
 from pyorch._model.model import Model
 from pyorch._physics.mechanics.engine import Response
-from pyorch._solve.state import Array
+from pyorch._solve.fields import Field
 
 _FORCE_MARGIN = 0.5  # ψ_t is quadratic in the strain, so the forces must be twice as exact
 _STEERED = 0.1  # of that margin
@@ -47,16 +47,16 @@ class Scales(NamedTuple):
             np.maximum(self.force / _NODES_OF_A_PART / self.meeting_forces, 1), mesh.dimension
         )
 
-    def arrays(self) -> dict[str, Array]:
+    def arrays(self) -> dict[str, Field]:
         return {
-            "scales": Array("global", np.array([self.force, self.energy])),
-            "meeting_forces": Array("node", self.meeting_forces),
+            "scales": Field("global", np.array([self.force, self.energy])),
+            "meeting_forces": Field("node", self.meeting_forces),
         }
 
     @classmethod
-    def restore(cls, arrays: Mapping[str, Array], nodes: int) -> "Scales":
+    def restore(cls, arrays: Mapping[str, Field], nodes: int) -> "Scales":
         force, energy = arrays["scales"].values.tolist() if "scales" in arrays else (0.0, 0.0)
-        meeting = arrays.get("meeting_forces", Array("node", np.zeros(nodes)))
+        meeting = arrays.get("meeting_forces", Field("node", np.zeros(nodes)))
         return cls(force, energy, meeting.values)
 
 

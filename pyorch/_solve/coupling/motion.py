@@ -34,7 +34,7 @@ class Motion:
         model, velocity = self._model, self.velocity
         trial.degradation = self._problem.mean_degradation(trial.damage)
         external, damage = model.external_force.at(trial.at.load), 1 - np.sqrt(trial.degradation)
-        evaluate = Accuracy(np.inf, weights=trial.balance.weights)
+        evaluate = Accuracy(np.inf, weights=trial.balance.weights, relaxation=8 / self.period)
         for _ in range(TIME_STEPS):
             response = self._engine.solve(trial.at, damage, trial.displacement + velocity, evaluate)
             trial.response, trial.displacement = response, response.displacement

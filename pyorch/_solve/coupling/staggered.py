@@ -69,10 +69,8 @@ class StaggeredSolver:
             Damage(problem),
         ]
         self._motion = Motion(model, engine, problem)
-        # Motion takes no time, which a law of the user's may need, and it holds the load still.
-        self._can_move = not (model.fluid and model.fluid.injected) and not ranks.any(
-            not all(is_ours(region.behaviour) for region in model.regions)
-        )
+        # Motion takes no time, which a law of the user's may need.
+        self._can_move = not ranks.any(not all(is_ours(each.behaviour) for each in model.regions))
         self._bands = SlipBands.where_needed(model)
         self._before_motion: list[Mapping[str, Floats]] = []
         self.iterations = 0

@@ -7,7 +7,7 @@ import numpy as np
 from pyorch._model.model import Model
 from pyorch._physics.mechanics.engine import Response
 from pyorch._solve.coupling.trial import Trial
-from pyorch._solve.state import Array
+from pyorch._solve.fields import Field
 
 _FURTHEST = 100.0  # times as far as the body would have gone without a crack
 _DRIVEN = 10.0  # times as far as its supports and tools have gone
@@ -20,15 +20,15 @@ class Travel:
     A loose piece that carries no load may drift, and does not count.
     """
 
-    def __init__(self, model: Model, arrays: Mapping[str, Array]) -> None:
+    def __init__(self, model: Model, arrays: Mapping[str, Field]) -> None:
         self._model, self._ranks, force = model, model.mesh.ranks, model.external_force
         self._loaded = np.abs(force.constant) + sum(np.abs(each.values) for each in force.terms)
         self._pressed = model.fluid is not None and not model.fluid.injected
         self._size = float(self._ranks.extent(model.mesh.points).max())
         self._intact = arrays["intact"].values if "intact" in arrays else np.zeros(3)
 
-    def arrays(self) -> dict[str, Array]:
-        return {"intact": Array("global", self._intact)}
+    def arrays(self) -> dict[str, Field]:
+        return {"intact": Field("global", self._intact)}
 
     def of(self, response: Response) -> float:
         """Zero if there are no applied forces."""

@@ -22,7 +22,7 @@ from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Accuracy, Response
 from pyorch._solve.coupling.staggered import Equilibrium, StaggeredSolver
-from pyorch._solve.state import Array
+from pyorch._solve.fields import Field
 from pyorch._solve.stepping.prediction import Sample
 
 _UNSTABLE = 1.02  # ρ, with room for the error of the differences
@@ -65,13 +65,13 @@ class StabilityCheck:
         """Why the last state that `settle` gave may be unstable."""
         self._threshold, self._credit = 0.0, _ALLOWANCE / nodes
 
-    def arrays(self) -> dict[str, Array]:
+    def arrays(self) -> dict[str, Field]:
         return {
-            "checked_damage": Array("node", self._checked),
-            "stability": Array("global", np.array([self._threshold, self._credit])),
+            "checked_damage": Field("node", self._checked),
+            "stability": Field("global", np.array([self._threshold, self._credit])),
         }
 
-    def restore(self, arrays: Mapping[str, Array]) -> None:
+    def restore(self, arrays: Mapping[str, Field]) -> None:
         if "stability" in arrays:
             self._checked = arrays["checked_damage"].values
             self._threshold, self._credit = arrays["stability"].values.tolist()
@@ -119,7 +119,7 @@ class StabilityCheck:
             return None
         growing = self._model.mesh.points[softening[growth > most / 2]]
         due = self._credit > 0 or ranks.extent(growing).max() >= _COMPACT * self._model.length
-        if problem.law.yields:
+        if problem.law.has_memory:
             # A look is dear here, and the flow itself picks the weakest of the open cracks.
             spread = ranks.sum(len(growing) - len(own) / 2) > 0
             due = spread or (due and ranks.max(own.max(initial=0)) < _OPEN)

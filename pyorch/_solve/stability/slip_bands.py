@@ -40,7 +40,7 @@ class SlipBands:
     @classmethod
     def where_needed(cls, model: Model) -> "SlipBands | None":
         slips = any(np.any(each.properties.get("BeddingCohesion", 0)) for each in model.regions)
-        return cls(model) if model.mesh.ranks.any(slips) and model.crack.yields else None
+        return cls(model) if model.mesh.ranks.any(slips) and model.crack.has_memory else None
 
     def better_guess(self, trial: Trial, problem: DamageProblem) -> Floats | None:
         """A damage to start again from, if a new band in the trial's has gone astray."""

@@ -59,7 +59,7 @@ class AutomaticStep:
                     return True
                 (self._size, self._growth), self._rejected = self._shorter(), True
 
-    def marks(self, force: float) -> dict[str, float]:
+    def numbers(self, force: float) -> dict[str, float]:
         assert self._taken is not None
         end = np.array([self._taken.load, force, self._taken.travel])
         return {
@@ -132,12 +132,12 @@ class PathStep(AutomaticStep):
         self._least, self._goal, self._most_damage = least, goal, _MOST_ON_A_PATH
         self._growth, self._failures = max(state.number("growth_step"), least.amount), 0
 
-    def marks(self, force: float) -> dict[str, float]:
+    def numbers(self, force: float) -> dict[str, float]:
         assert self._taken is not None
         change, factor = self._taken, self._factor
         # Only a limit that was felt may grow.
         grew = change.growth > self._growth / 3
-        return super().marks(force) | {
+        return super().numbers(force) | {
             "waypoint": self._state.number("waypoint") + (change.load == self._goal),
             "next_step": self._size * (factor if change.load == self.load else 1),
             "growth_step": max(self._growth, change.growth) * (factor if grew else 1),

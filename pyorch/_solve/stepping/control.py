@@ -100,7 +100,7 @@ class GivenStep:
         """Whether the step takes no load off, so that a force that falls has given way."""
         return abs(self.loads[1]) >= abs(self.loads[0]) and self.loads[0] * self.loads[1] > 0
 
-    def marks(self, force: float) -> dict[str, float]:
+    def numbers(self, force: float) -> dict[str, float]:
         """The next step needs to know nothing of this one."""
         return {}
 

@@ -34,7 +34,7 @@ def has_ended(model: Model, state: State) -> bool:
     return fallen or arrived or bool(state.number("at_limit"))
 
 
-def force_marks(
+def force_numbers(
     model: Model, before: State, now: Sample, force: float, outwards: bool
 ) -> dict[str, float]:
     """The largest force so far, and the share of its peak that the body has lost in giving way.

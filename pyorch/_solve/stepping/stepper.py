@@ -18,10 +18,11 @@ from pyorch._solve.coupling.load_search import LoadSearch
 from pyorch._solve.coupling.staggered import Equilibrium, StaggeredSolver
 from pyorch._solve.coupling.targets import GaugeTarget, Target
 from pyorch._solve.coupling.travel import Travel
+from pyorch._solve.fields import Field
 from pyorch._solve.measures import forces, lost_energy
 from pyorch._solve.numbering import Numbering
 from pyorch._solve.stability.modes import StabilityCheck
-from pyorch._solve.state import Array, State, number
+from pyorch._solve.state import State, number
 from pyorch._solve.stepping import prediction
 from pyorch._solve.stepping.control import Change, Limits
 from pyorch._solve.stepping.prediction import Sample
@@ -118,8 +119,8 @@ class TimeStepper:
         self._samples = samples
         return found
 
-    def balance_at_rest(self, iterate: Sample | None) -> dict[str, Array]:
-        """Let an initial stress find its balance before the first step; return its marks."""
+    def balance_at_rest(self, iterate: Sample | None) -> dict[str, Field]:
+        """Let an initial stress find its balance before the first step; return its numbers."""
         at = Instant(0.0, INSTANT * float(self._model.times[0]))
         try:
             with self._undone_on_failure():
@@ -213,15 +214,15 @@ class TimeStepper:
         response = self.solver.respond(at, now.damage, now.displacement, Accuracy(np.inf))
         return Equilibrium(at, now.damage, response, self._scales, corrected=False)
 
-    def state(self, step: int, more: dict[str, Array]) -> State:
+    def state(self, step: int, more: dict[str, Field]) -> State:
         arrays = self._scales.arrays() | self.stability.arrays() | self._travel.arrays()
         arrays["burst_energy"] = number(self.burst_energy)
         if self._has_committed:
-            arrays |= {name: Array("point", each) for name, each in self._engine.memory().items()}
-            arrays["history"] = Array("cell", self._problem.history)
+            arrays |= {name: Field("point", each) for name, each in self._engine.memory().items()}
+            arrays["history"] = Field("cell", self._problem.history)
         if self._mesh_check:
             arrays["demand_level"] = number(self._level)
-            arrays["unloaded_damage"] = Array("node", self._unloaded)
+            arrays["unloaded_damage"] = Field("node", self._unloaded)
         if self._model.control != "load":
             arrays["load_slope"] = number(self.solver.search.slope)
         return State(step, self.now, self._samples, arrays | more)
