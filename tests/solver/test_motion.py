@@ -115,7 +115,7 @@ def test_a_collapse_leaves_the_last_state_that_stood(tmp_path):
 
 
 def test_a_wall_of_broken_rock_stands_only_with_support():
-    """Without cohesion, a wall needs some pressure. With it, the rock's friction carries the rest."""
+    """Without cohesion, a wall needs some pressure, and then friction carries the rest."""
     rock = {"E": 5e3, "nu": 0.25, "Gc": 2e-3, "tensile_strength": 1, "cohesion": 1.5}
     case = {
         "mesh": ring(np.geomspace(2, 30, 15), 24),
