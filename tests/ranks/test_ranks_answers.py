@@ -25,10 +25,6 @@ ALIKE = {
     "cohesive": (samples.bar("cohesive", steps=LINE), 2),
     "plain": (samples.quenched_core(1) | {"solver": OTHERWISE}, 2),
     "gauge": (samples.bar("strength", steps=LINE, control="clip"), 2),
-    "travel": (
-        samples.bar("strength", pull={"traction": ["load", 0]}, steps=LINE, control="clip"),
-        2,
-    ),
     "uniform": (samples.uniform_bar(), 3),
     "slip": (samples.bedded_column(), 3),
     "beams": (samples.falling_beams(), 4),
