@@ -31,8 +31,8 @@ struct SplitLaw {
   static constexpr auto properties = propertyNames<Symmetry, 2>();
 
   template <std::size_t N, bool planeStress>
-  static SplitResponse<N> respond(generic_interface::Data& data, const double* strain,
-                                  Operator wanted) {
+  [[gnu::always_inline]] static SplitResponse<N> respond(generic_interface::Data& data,
+                                                         const double* strain, Operator wanted) {
     return integrate<Symmetry, split, N, planeStress>(data.end.materialProperties,
                                                       startOf<N, planeStress>(data.start, N + 2),
                                                       strain, wanted, data.tangent);
@@ -73,8 +73,8 @@ struct StrengthLaw {
   };
 
   template <std::size_t N, bool planeStress>
-  static StrengthResponse<N> respond(generic_interface::Data& data, const double* strain,
-                                     Operator wanted) {
+  [[gnu::always_inline]] static StrengthResponse<N> respond(generic_interface::Data& data,
+                                                            const double* strain, Operator wanted) {
     using at = At<N>;
     const double* old = data.start.internalStateVariables + (planeStress ? 1 : 0);
     // In 2D the antiplane slips follow the four other components, and so complete the tensor.

@@ -10,7 +10,8 @@
 
 namespace orthogonal_splits {
 
-// The start of a step. Each pointer is to a tensor.
+// The start of a step. Each pointer is to a tensor. Whatever takes one is inlined: passed through
+// memory, it makes a point half as dear again.
 struct Start {
   const double *strain, *stress;           // the host's
   const double *wholeStrain, *lastStress;  // the law's own, or zero if it has none yet
@@ -36,7 +37,8 @@ Kelvin<N> solveFor(const Matrix<6>& stiffness, const Kelvin<N>& stress) {
 // A host that hands back the law's last stress goes on from the law's last whole strain. Any other
 // stress is the host's own, and `strainOf(stress)` gives the whole strain that goes with it.
 template <std::size_t N, bool planeStress, typename StrainOf>
-Kelvin<N> initialStrain(const Start& start, const StrainOf& strainOf) {
+[[gnu::always_inline]] inline Kelvin<N> initialStrain(const Start& start,
+                                                      const StrainOf& strainOf) {
   const Kelvin<N> stress = Kelvin<N>::load(start.stress);
   const Kelvin<N> change = stress - Kelvin<N>::load(start.lastStress);
   Kelvin<N> strain = Kelvin<N>::load(start.strain), whole = Kelvin<N>::load(start.wholeStrain);

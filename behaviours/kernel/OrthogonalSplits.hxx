@@ -34,8 +34,9 @@ inline constexpr double leastInvertibleDegradation = 1e-12;
 // tensile stress only if the host has strained it. A stress that cannot be carried is taken as that
 // of the intact material, so the point gives up its tensile part.
 template <Split split, std::size_t N, bool planeStress>
-[[gnu::noinline]] Kelvin<N> strainOfStress(const Elasticity& elasticity, double g, double residual,
-                                           const Kelvin<N>& stress, bool strained) {
+[[gnu::noinline, gnu::cold]] Kelvin<N> strainOfStress(const Elasticity& elasticity, double g,
+                                                      double residual, const Kelvin<N>& stress,
+                                                      bool strained) {
   const auto law = [&](double at, const double* strain, Response<N>& response, double* tangent) {
     respond<split, N, planeStress>(elasticity, at, strain, response, tangent);
   };
@@ -60,8 +61,10 @@ struct SplitResponse : Response<N> {
 //
 // Safe to call from any thread. Throws a std::exception that names the input at fault.
 template <typename Symmetry, Split split, std::size_t N, bool planeStress>
-SplitResponse<N> integrate(const double* properties, const Start& start, const double* hostStrain,
-                           Operator wanted, double* tangent) {
+[[gnu::always_inline]] inline SplitResponse<N> integrate(const double* properties,
+                                                         const Start& start,
+                                                         const double* hostStrain, Operator wanted,
+                                                         double* tangent) {
   constexpr std::size_t count = Symmetry::names.size();
   const Elasticity& elasticity = cachedElasticity<Symmetry>(properties);
   const double g = degradation(properties[count], properties[count + 1]);

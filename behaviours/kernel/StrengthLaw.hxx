@@ -67,8 +67,9 @@ void account(const Strengths& strengths, const Cracking& cracking, StrengthRespo
 // The whole strain at which a point with this crack strain has this stress: C ε = σ + (1 − k) C
 // ε_c. A stress outside the set is then a trial stress, and the point yields.
 template <std::size_t N, bool planeStress>
-[[gnu::noinline]] Kelvin<N> strainOfStress(const Moduli& moduli, double k, const Kelvin<N>& stress,
-                                           const Kelvin<6>& crackStrain) {
+[[gnu::noinline, gnu::cold]] Kelvin<N> strainOfStress(const Moduli& moduli, double k,
+                                                      const Kelvin<N>& stress,
+                                                      const Kelvin<6>& crackStrain) {
   const Kelvin<N> intact = stress + (1 - k) * multiply<N>(moduli.stiffness, crackStrain);
   const Kelvin<N> strain = solveFor(moduli.stiffness, intact);
   if constexpr (!planeStress) return strain;
@@ -82,9 +83,9 @@ template <std::size_t N, bool planeStress>
 //
 // Safe to call from any thread. Throws a std::exception that names the input at fault.
 template <typename Symmetry, std::size_t N, bool planeStress>
-StrengthResponse<N> integrateStrength(const double* properties, const Start& start,
-                                      const double* oldCrackStrain, const Memory& old,
-                                      const double* hostStrain, Operator wanted, double* tangent) {
+[[gnu::always_inline]] inline StrengthResponse<N> integrateStrength(
+    const double* properties, const Start& start, const double* oldCrackStrain, const Memory& old,
+    const double* hostStrain, Operator wanted, double* tangent) {
   const Moduli& moduli = cachedElasticity<ModuliOf<Symmetry, planeStress>>(properties);
   const Strengths strengths(properties + Symmetry::names.size(), Strengths::count<Symmetry>);
   const Kelvin<N> initial = initialStrain<N, planeStress>(start, [&](const Kelvin<N>& stress) {

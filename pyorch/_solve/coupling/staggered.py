@@ -207,7 +207,7 @@ class StaggeredSolver:
         return energy, None
 
     def _move(self, trial: Trial) -> Equilibrium | None:
-        """None if the body has slowed but is not yet in balance; or CollapseError."""
+        """Let the body swing once. None if it has not come to rest by then; or CollapseError."""
         motion, burst = self._motion, self._burst
         self._before_motion = self._before_motion or [each.memory() for each in self._subproblems]
         burst.is_moving, trial.tolerance, self._seed = True, self._model.solver.tolerance, None
@@ -251,17 +251,21 @@ class StaggeredSolver:
         return damage
 
     def _equilibrium(self, trial: Trial, corrected: bool) -> Equilibrium:
-        """A balance in which the residual stiffness carries the applied forces is a collapse."""
+        response = trial.response
+        if self._travel.is_loaded and self._hangs(trial):
+            raise CollapseError
+        scales = trial.balance.final_scales(response)
+        return Equilibrium(trial.at, trial.damage, response, scales, corrected, trial.target)
+
+    def _hangs(self, trial: Trial) -> bool:
+        """Whether it is the residual stiffness of broken cells that carries the applied forces."""
         model, response, ranks = self._model, trial.response, self._ranks
         applied = model.external_force.at(trial.at.load)
         if model.fluid and not model.fluid.injected:
             applied += response.internal_force - response.carried()
         driving = ranks.sum(float(self._problem.volumes @ response.driving_energy))
         in_spring, stored = model.residual_stiffness * driving, response.elastic_energy
-        if in_spring > stored / 2 and ranks.dot(applied, response.displacement) > stored:
-            raise CollapseError
-        scales = trial.balance.final_scales(response)
-        return Equilibrium(trial.at, trial.damage, response, scales, corrected, trial.target)
+        return in_spring > stored / 2 and ranks.dot(applied, response.displacement) > stored
 
     def _bounded(self, damage: Floats) -> Floats:
         return self._ranks.copy_shared(damage.clip(self._problem.lower, self._problem.upper))

@@ -24,6 +24,7 @@ class Travel:
         self._model, self._ranks, force = model, model.mesh.ranks, model.external_force
         self._loaded = np.abs(force.constant) + sum(np.abs(each.values) for each in force.terms)
         self._pressed = model.fluid is not None and not model.fluid.injected
+        self.is_loaded = self._pressed or self._ranks.any(self._loaded.any())
         self._size = float(self._ranks.extent(model.mesh.points).max())
         self._intact = arrays["intact"].values if "intact" in arrays else np.zeros(3)
 
@@ -32,6 +33,8 @@ class Travel:
 
     def of(self, response: Response) -> float:
         """Zero if there are no applied forces."""
+        if not self.is_loaded:
+            return 0.0
         weights = self._loaded
         if self._pressed and response.term_force is not None:
             weights = weights + np.abs(response.term_force)
