@@ -28,3 +28,14 @@ def test_two_ranks_take_the_steps_of_one_process(tmp_path, no_picture):
                 np.abs(alone[column]).max(), rel=0.01
             )
         assert shared["load"][-1] == pytest.approx(alone["load"][-1], rel=0.01)
+
+
+def test_a_body_on_two_ranks_moves_to_the_same_collapse(tmp_path, no_picture):
+    require_mpi()
+    case = samples.bar("strength", pull=FORCED, steps=[6.0, 12.0])
+    run_jobs({"collapse": [Job(2, case, tmp_path / "shared")]}, tmp_path)
+    shared = pyorch.open_results(tmp_path / "shared").summary
+    alone = pyorch.run(case, tmp_path / "alone").summary
+    for key in ("limit_load", "collapse_load"):
+        assert shared[key] == pytest.approx(alone[key], rel=2e-3)
+    assert 8 < shared["limit_load"] < 9  # between the strengths of the weak slice and of the rest

@@ -99,7 +99,7 @@ class TimeStepper:
             guess = prediction.predict(samples, time, load)
         start = iterate or guess
         at, ceiling = Instant(start.load, time - self.now.time, time), None
-        if limits:
+        if limits and np.isfinite(limits.damage):  # else the step cannot be shortened
             ceiling = self.now.damage + 1.5 * limits.damage
         with self._undone_on_failure():
             found = self._converge(at, start, ceiling, target)
