@@ -18,9 +18,10 @@ import numpy as np
 from pyorch._arrays import Floats, Indices, Mask
 from pyorch._errors import ConvergenceError
 from pyorch._materials.behaviour.bundled import is_ours
+from pyorch._model.force_pattern import force_pattern
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
-from pyorch._physics.mechanics.engine import Accuracy, Response
+from pyorch._physics.mechanics.engine import CARRIED, Accuracy, Response
 from pyorch._solve.coupling.staggered import Equilibrium, StaggeredSolver
 from pyorch._solve.state import Array
 from pyorch._solve.stepping.prediction import Sample
@@ -154,17 +155,15 @@ class StabilityCheck:
         gradient, matrix = problem.gradient(damage), problem.linearised(free)
         vector = matrix.solve(matrix.scale * room * self._noise * (damage > self._softens_from))
 
-        def response_to(change: Floats, load: float) -> tuple[Floats, float]:
+        def response_to(change: Floats, factor: float) -> tuple[Floats, float]:
             """What one iteration makes of that change, and by how much the target is missed."""
-            at = replace(state, at=state.at._replace(load=load))
-            probed = self._balanced(at, (damage + change).clip(0, 1), base)
+            probed = self._balanced(state, (damage + change).clip(0, 1), base, factor)
             problem.drive(probed.driving_energy)
             following = matrix.solve(gradient - problem.gradient(damage))
             return following, target.change(probed, following) - unchanged if target else 0.0
 
-        load = state.at.load
         if target:
-            by_load, miss_by_load = response_to(0 * damage, load * (1 + _PROBE / 10))
+            by_load, miss_by_load = response_to(0 * damage, 1 + _PROBE / 10)
         basis: list[Floats] = []
         hessenberg = np.zeros((_PRODUCTS[1] + 1, _PRODUCTS[1]))
         mode = _Mode(0.0, vector)
@@ -174,7 +173,7 @@ class StabilityCheck:
                 break
             basis.append(vector / size)
             amount = _PROBE / ranks.largest(basis[-1] / room)
-            vector, miss = response_to(amount * basis[-1], load)
+            vector, miss = response_to(amount * basis[-1], 1.0)
             if target and miss_by_load:
                 vector -= miss / miss_by_load * by_load
             vector /= amount
@@ -191,11 +190,17 @@ class StabilityCheck:
         sign = np.sign(ranks.at_largest(np.abs(mode.shape), mode.shape))
         return _Mode(mode.growth, sign * mode.shape)
 
-    def _balanced(self, state: Equilibrium, damage: Floats, near: Response) -> Response:
+    def _balanced(
+        self, state: Equilibrium, damage: Floats, near: Response, factor: float = 1.0
+    ) -> Response:
+        """At `factor` times the load, or the travel if the load was found by that."""
         self._credit -= 1
         weights = state.scales.weights(self._model.mesh)
         accuracy = Accuracy(1e-8 * state.scales.force, 0.02, weights, _NEWTON_STEPS)
-        return self._solver.respond(state.at, damage, near.displacement, accuracy)
+        load, guess, target = factor * state.at.load, near.displacement, state.target
+        if target and target.holds(state.at.load) and force_pattern(self._model) is not None:
+            load, guess = CARRIED, factor * guess
+        return self._solver.respond(state.at._replace(load=load), damage, guess, accuracy)
 
     def _gripped(self, state: Equilibrium) -> Mask:
         """The nodes at which a support takes much of the force that the cells bring."""

@@ -130,7 +130,7 @@ class PathStep(AutomaticStep):
     ) -> None:
         super().__init__(ahead, state, bounds, np.empty(0))
         self._least, self._goal, self._most_damage = least, goal, _MOST_ON_A_PATH
-        self._growth, self._failures = max(state.number("growth_step"), least.amount), 0
+        self._growth, self._failures = max(state.number("next_growth"), least.amount), 0
 
     def marks(self, force: float) -> dict[str, float]:
         assert self._taken is not None
@@ -140,7 +140,7 @@ class PathStep(AutomaticStep):
         return super().marks(force) | {
             "waypoint": self._state.number("waypoint") + (change.load == self._goal),
             "next_step": self._size * (factor if change.load == self.load else 1),
-            "growth_step": max(self._growth, change.growth) * (factor if grew else 1),
+            "next_growth": max(self._growth, change.growth) * (factor if grew else 1),
             "jumped": self._failures > self._ahead.cuts and change.damage > _MOST_ON_A_PATH,
         }
 
