@@ -16,7 +16,6 @@ _FIRST, _LONGEST = 0.01, 0.1  # of a part
 _SHORTEST = 0.004  # of the load, or of the way between two corners
 _LEAST = 1e-6  # of that way, for a load near zero
 _TRANSIENT = (0.02, 0.2)  # the shortest and the longest step, as shares of a transient's age
-_WHOLE = Durations(np.inf, np.inf, np.inf)
 
 Control = GivenStep | AutomaticStep
 
@@ -81,8 +80,9 @@ class StepController:
             cuts = min(cuts, 1) if moves_grips(model) else cuts
             way = GivenStep((now.time, now.time + abs(cap - now.load)), (now.load, cap), cuts)
             bounds = _durations(part, way, part.duration, np.inf, now.load == loads[0])
+            bounds = bounds if automatic else Durations(bounds.first, np.inf, np.inf)
             least = GrowthTarget.least(model, self._problem, now, cap)
-            return PathStep(way, state, bounds if automatic else _WHOLE, least, part.load)
+            return PathStep(way, state, bounds, least, part.load)
         if not automatic:
             return part.between(now.time, times[1])
         stop = int(np.searchsorted(self._stops, now.time * (1 + 1e-13), side="right"))
