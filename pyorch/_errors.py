@@ -51,6 +51,10 @@ class ConvergenceError(RunError):
     """An iteration did not converge; a smaller load step may."""
 
 
+class NoBalanceError(ConvergenceError):
+    """The forces of a cracked body could not be balanced at a fixed damage."""
+
+
 class StepTooLongError(RunError):
     """A behaviour asks for a time step of at most `factor` times the one that it was given."""
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pyorch._solve.coupling.travel import Travel
 from pyorch._solve.coupling.trial import Trial
 
+_RUNNING = 10.0
+
 
 @dataclass
 class Burst:
@@ -29,6 +31,12 @@ class Burst:
         if not self.first_motion:
             self.first_motion = trial.response.ranks.largest(trial.displacement)
             self.first_travel = travel.of(trial.response)
+
+    def is_running(self, travel: Travel) -> bool:
+        """Whether the applied forces have carried the last balance far beyond the first."""
+        return (
+            self.last is not None and travel.of(self.last.response) > _RUNNING * self.first_travel
+        )
 
     def reset(self) -> None:
         self.steps, self.is_moving, self.first, self.last = 0, False, None, None

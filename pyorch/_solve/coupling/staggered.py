@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._errors import CollapseError, ConvergenceError, RejectedStepError
+from pyorch._errors import CollapseError, ConvergenceError, NoBalanceError, RejectedStepError
 from pyorch._materials.behaviour.bundled import is_ours
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
@@ -26,6 +26,7 @@ from pyorch._solve.stepping.prediction import Sample
 
 _PATIENCE = 50  # iterations, after which a body whose cracks slip starts to move
 _GROWTH_ITERATIONS = 150  # a set growth is stable, so more would not help
+_FAILURES = 4  # of Newton's method in a cracked body, each of which is followed by a motion
 _RUNAWAYS = 2  # of the iteration, with a period of motion between them, that make a collapse
 
 
@@ -96,12 +97,18 @@ class StaggeredSolver:
         if target and target.forward:
             self._most = min(self._most, _GROWTH_ITERATIONS)
         self._last_iteration = self.iterations + self._most
-        self._seed, runaways = self._bands, 0
+        self._seed, runaways, failures = self._bands, 0, 0
         while True:
             if not self._burst.is_moving:
-                if found := self._iterate(trial, guess, ceiling):
-                    return found
-                runaways = runaways + 1 if self._has_run_away(trial) else 0
+                try:
+                    if found := self._iterate(trial, guess, ceiling):
+                        return found
+                    runs_away = self._has_run_away(trial)
+                except NoBalanceError:
+                    runs_away, failures = self._burst.is_running(self._travel), failures + 1
+                    if not runs_away and (target or not self._can_move or failures > _FAILURES):
+                        raise
+                runaways = runaways + 1 if runs_away else 0
                 if runaways == _RUNAWAYS or target or not self._can_move:
                     raise CollapseError
                 if ceiling is not None:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pyorch._arrays import Floats
-from pyorch._errors import CollapseError, ConvergenceError
+from pyorch._errors import CollapseError, ConvergenceError, NoBalanceError
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Accuracy, Engine, Response
@@ -86,7 +86,12 @@ class Mechanics:
 
     def _at_load(self, trial: Trial, accuracy: Accuracy, load: float, guess: Floats) -> Response:
         damage = 1 - np.sqrt(trial.degradation)
-        response = self._engine.solve(trial.at._replace(load=load), damage, guess, accuracy)
+        try:
+            response = self._engine.solve(trial.at._replace(load=load), damage, guess, accuracy)
+        except ConvergenceError as error:
+            if trial.is_cracked(self._model.mesh.ranks):
+                raise NoBalanceError(str(error)) from error
+            raise
         if trial.target and self._travel.is_too_far(trial, response, load, None):
             raise CollapseError  # which tells the search that this load is too high
         return response

@@ -6,13 +6,11 @@ import numpy as np
 
 from pyorch._model.model import Model
 from pyorch._physics.mechanics.engine import Response
-from pyorch._physics.mechanics.solid import intact_moduli
 from pyorch._solve.coupling.trial import Trial
 from pyorch._solve.fields import Field
 
 _FURTHEST = 100.0  # times as far as the body would have gone without a crack
 _DRIVEN = 10.0  # times as far as its supports and tools have gone
-_CRACKED = 0.5  # the degradation of a cell
 
 
 class Travel:
@@ -27,12 +25,6 @@ class Travel:
         self._pressed = model.fluid is not None and not model.fluid.injected
         self.is_loaded = self._pressed or self._ranks.any(self._loaded.any())
         self._size = float(self._ranks.extent(model.mesh.points).max())
-        # An initial stress in balance moves nothing, but may move this much as it is lost.
-        self._stored = 0.0
-        if model.initial_stress is not None:
-            with self._ranks.together():
-                strains = model.initial_stress / intact_moduli(model)[:, None]
-            self._stored = self._size * self._ranks.largest(strains)
         self._intact = arrays["intact"].values if "intact" in arrays else np.zeros(3)
 
     def arrays(self) -> dict[str, Field]:
@@ -56,7 +48,7 @@ class Travel:
         self, trial: Trial, response: Response, load: float, first: float | None
     ) -> bool:
         """`first` is the travel of the first balance, or None if the load follows the body."""
-        if not (travel := self.of(response)) or self._ranks.min(trial.degradation.min()) > _CRACKED:
+        if not (travel := self.of(response)) or not trial.is_cracked(self._ranks):
             return False
         if first is None:
             return travel > _DRIVEN * self._size
@@ -68,4 +60,4 @@ class Travel:
             first = travel * max(1, *(np.array([abs(load), force]) / measures))
         driven = (model.fixed_displacement, *(tool.motion for tool in model.tools))
         supports = self._ranks.largest(np.concatenate([[0], *(each.at(load) for each in driven)]))
-        return max(min(_FURTHEST * first, self._size), _DRIVEN * supports, self._stored)
+        return max(min(max(_FURTHEST * first, model.length), self._size), _DRIVEN * supports)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from pyorch._arrays import Floats
 from pyorch._physics.mechanics.engine import Instant, Response
+from pyorch._ranks import Ranks
 from pyorch._solve.coupling.convergence import BalanceTest
 from pyorch._solve.coupling.targets import Target
 
@@ -25,3 +26,7 @@ class Trial:
     """(cells,): the means of g for which `response` was found."""
     drive: Floats = field(init=False)
     """(cells,): the energy that drives the damage."""
+
+    def is_cracked(self, ranks: Ranks) -> bool:
+        """Whether some cell has lost half of its stiffness or strength."""
+        return ranks.min(self.degradation.min()) < 0.5
