@@ -7,10 +7,10 @@ import numpy as np
 
 from pyorch._arrays import Floats
 from pyorch._errors import CollapseError, ConvergenceError, NoBalanceError, RejectedStepError
-from pyorch._materials.behaviour.bundled import is_ours
 from pyorch._model.model import Model
 from pyorch._physics.damage.problem import DamageProblem
 from pyorch._physics.mechanics.engine import Accuracy, Engine, Instant, Response
+from pyorch._physics.mechanics.solid import region_behaviour
 from pyorch._solve.adaptation.mesh_check import MeshCheck
 from pyorch._solve.coupling.acceleration import Accelerator, Iterate
 from pyorch._solve.coupling.burst import Burst
@@ -70,8 +70,10 @@ class StaggeredSolver:
             Damage(problem),
         ]
         self._motion = Motion(model, engine, problem)
-        # Motion takes no time, which a law of the user's may need.
-        self._can_move = not ranks.any(not all(is_ours(each.behaviour) for each in model.regions))
+        # Only an energy that falls brings a body to rest. A law of the user's may also need time.
+        self._can_move = not ranks.any(
+            not all(region_behaviour(model, each).has_potential for each in model.regions)
+        )
         self._bands = SlipBands.where_needed(model)
         self._before_motion: list[Mapping[str, Floats]] = []
         self.iterations = 0
