@@ -1,6 +1,7 @@
 """Whether mpiexec or srun has started this process as one of several."""
 
 import os
+import sys
 from importlib.util import find_spec
 from typing import NamedTuple
 
@@ -68,6 +69,8 @@ def _is_in_srun_shell() -> bool:
     only the task with the terminal leads a session, and only an interactive shell gives each of its
     commands a new process group.
     """
+    if sys.platform == "win32":
+        return False
     if "SLURM_PTY_PORT" not in os.environ or _number("SLURM_PROCID") != 0:
         return False
     try:

@@ -17,7 +17,7 @@ CPU_SECONDS = 30  # for one case
 _MOUTH = "a crack that opens on the surface changes the fluid's volume, at no cost to the damage"
 KNOWN_MISSES = {
     1: _MOUTH,
-    5: "the prediction carries on the first step's jump, in cells that nothing holds",
+    5: "the smooth steps gain 6% of the energy, for a cause that is not known",
     10: _MOUTH,
     27: _MOUTH,
 }
