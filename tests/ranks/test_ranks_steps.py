@@ -38,4 +38,4 @@ def test_a_body_on_two_ranks_moves_to_the_same_collapse(tmp_path, no_picture):
     alone = pyorch.run(case, tmp_path / "alone").summary
     for key in ("limit_load", "collapse_load"):
         assert shared[key] == pytest.approx(alone[key], rel=2e-3)
-    assert 8 < shared["limit_load"] < 9  # between the strengths of the weak slice and of the rest
+    assert shared["limit_load"] == pytest.approx(8, rel=2e-3)  # the weak slice's strength
