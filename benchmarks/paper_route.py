@@ -85,7 +85,7 @@ def draw(runs, path):
     figure.colorbar(shown, ax=plates[-1], label="Damage", shrink=0.85)
     curves.axvline(float(PAPERS_ONSETS["tension"]), color="0.5", ls=":", label="the paper's onset")
     curves.set(xlabel="Displacement of the top (µm)", ylabel="Force (kN/m)")
-    curves.legend(fontsize=8, loc="upper right")
+    figure.legend(loc="outside lower right", ncols=5, fontsize=8)
     figure.savefig(path, dpi=110)
 
 
