@@ -10,6 +10,7 @@ from pyorch._solve.coupling.trial import Trial
 from pyorch._solve.fields import Field
 
 _FURTHEST = 100.0  # times as far as the body would have gone without a crack
+_SMALL_STRAIN = 0.1  # across a crack's band, up to which no body has given way
 _DRIVEN = 10.0  # times as far as its supports and tools have gone
 
 
@@ -60,4 +61,5 @@ class Travel:
             first = travel * max(1, *(np.array([abs(load), force]) / measures))
         driven = (model.fixed_displacement, *(tool.motion for tool in model.tools))
         supports = self._ranks.largest(np.concatenate([[0], *(each.at(load) for each in driven)]))
-        return max(min(max(_FURTHEST * first, model.length), self._size), _DRIVEN * supports)
+        furthest = max(_FURTHEST * first, _SMALL_STRAIN * model.length)
+        return max(min(furthest, self._size), _DRIVEN * supports)
